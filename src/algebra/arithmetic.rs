@@ -1,0 +1,70 @@
+//! The one number trait: elimination, weights and circuits are written against it once.
+
+use super::Rational;
+
+/// A kind of number with its operations. The receiver holds what they share: a modulus, or a growing circuit.
+///
+/// Division by zero must not panic. Each kind records it in its own way.
+pub(crate) trait Arithmetic {
+    type Number: Clone;
+
+    fn constant(&mut self, value: &Rational) -> Self::Number;
+    fn add(&mut self, a: &Self::Number, b: &Self::Number) -> Self::Number;
+    fn mul(&mut self, a: &Self::Number, b: &Self::Number) -> Self::Number;
+    fn div(&mut self, a: &Self::Number, b: &Self::Number) -> Self::Number;
+
+    fn zero(&mut self) -> Self::Number {
+        self.constant(&Rational::ZERO)
+    }
+
+    fn one(&mut self) -> Self::Number {
+        self.constant(&Rational::ONE)
+    }
+
+    fn pow(&mut self, base: &Self::Number, exponent: u32) -> Self::Number {
+        match exponent {
+            0 => self.one(),
+            1 => base.clone(),
+            _ => {
+                let half = self.pow(base, exponent / 2);
+                let square = self.mul(&half, &half);
+                if exponent % 2 == 1 { self.mul(&square, base) } else { square }
+            }
+        }
+    }
+
+    fn sum(&mut self, terms: impl IntoIterator<Item = Self::Number>) -> Self::Number {
+        terms.into_iter().reduce(|a, b| self.add(&a, &b)).unwrap_or_else(|| self.zero())
+    }
+}
+
+/// Rational arithmetic. A division by zero gives 0 and sets a flag.
+#[derive(Default)]
+pub(crate) struct Exact {
+    pub divided_by_zero: bool,
+}
+
+impl Arithmetic for Exact {
+    type Number = Rational;
+
+    fn constant(&mut self, value: &Rational) -> Rational {
+        value.clone()
+    }
+
+    fn add(&mut self, a: &Rational, b: &Rational) -> Rational {
+        a + b
+    }
+
+    fn mul(&mut self, a: &Rational, b: &Rational) -> Rational {
+        a * b
+    }
+
+    fn div(&mut self, a: &Rational, b: &Rational) -> Rational {
+        self.divided_by_zero |= b.is_zero();
+        if b.is_zero() { Rational::ZERO } else { a / b }
+    }
+
+    fn pow(&mut self, base: &Rational, exponent: u32) -> Rational {
+        base.pow(exponent)
+    }
+}

@@ -1,0 +1,180 @@
+//! Errors and warnings: where, what, and what next.
+
+mod render;
+mod source;
+
+use std::fmt;
+
+pub use source::Source;
+pub(crate) use source::{Sources, Span};
+
+use render::Excerpt;
+
+/// The result of anything in pmcc that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// One error or warning. Its [`Display`](fmt::Display) form shows the place, the source line and what to do.
+#[derive(Clone, Debug)]
+pub struct Diagnostic(Box<Details>);
+
+#[derive(Clone, Debug, Default)]
+struct Details {
+    is_warning: bool,
+    message: String,
+    span: Option<Span>,
+    excerpt: Option<Excerpt>,
+    label: Option<String>,
+    notes: Vec<String>,
+    help: Option<String>,
+}
+
+impl Diagnostic {
+    /// An error with this cause.
+    pub fn error(message: impl Into<String>) -> Self {
+        Self(Box::new(Details { message: message.into(), ..Details::default() }))
+    }
+
+    /// A warning with this cause.
+    pub fn warning(message: impl Into<String>) -> Self {
+        Self(Box::new(Details { is_warning: true, message: message.into(), ..Details::default() }))
+    }
+
+    /// Adds a fact that explains the cause.
+    pub fn note(mut self, note: impl Into<String>) -> Self {
+        self.0.notes.push(note.into());
+        self
+    }
+
+    /// Says what to do.
+    pub fn help(mut self, help: impl Into<String>) -> Self {
+        self.0.help = Some(help.into());
+        self
+    }
+
+    /// The cause, in one line.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// The name of the source, and the line and column from 1, if the diagnostic has a place.
+    pub fn place(&self) -> Option<(&str, usize, usize)> {
+        self.0.excerpt.as_ref().map(|excerpt| (&*excerpt.name, excerpt.line, excerpt.column))
+    }
+
+    /// The full report, with or without terminal colours.
+    pub fn render(&self, colour: bool) -> String {
+        render::render(&self.0, colour)
+    }
+
+    pub(crate) fn at(mut self, span: Span) -> Self {
+        self.0.span = Some(span);
+        self
+    }
+
+    /// Takes the place of a diagnostic that is already [located](Self::located).
+    pub(crate) fn in_place_of(mut self, other: &Self) -> Self {
+        self.0.excerpt.clone_from(&other.0.excerpt);
+        self
+    }
+
+    /// Sets the words under the marked text.
+    pub(crate) fn label(mut self, label: impl Into<String>) -> Self {
+        self.0.label = Some(label.into());
+        self
+    }
+
+    /// Suggests the candidate nearest to a misspelt name, if one is near.
+    pub(crate) fn suggest<'a>(self, name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
+        let lower = name.to_lowercase();
+        let nearest = candidates
+            .into_iter()
+            .filter(|candidate| name.len() < 100 && candidate.len().abs_diff(name.len()) <= name.len() / 3 + 1)
+            .map(|candidate| (strsim::osa_distance(&lower, &candidate.to_lowercase()), candidate))
+            .filter(|&(distance, _)| distance <= name.len().div_ceil(3) && distance < name.len())
+            .min();
+        match nearest {
+            Some((_, candidate)) => self.label(format!("did you mean `{candidate}`?")),
+            None => self,
+        }
+    }
+
+    /// Turns the span into a line of text, so that the diagnostic outlives its sources.
+    pub(crate) fn located(mut self, sources: &Sources) -> Self {
+        if let Some(span) = self.0.span.take() {
+            let source = sources.get(span);
+            self.0.excerpt = Some(Excerpt::new(source.name(), source.text(), span.range()));
+        }
+        self
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(self.render(false).trim_end())
+    }
+}
+
+/// The reason for a failure: one or more independent [`Diagnostic`]s.
+#[derive(Clone)]
+pub struct Error {
+    diagnostics: Vec<Diagnostic>,
+}
+
+impl Error {
+    /// More errors than this help nobody.
+    pub(crate) const MOST: usize = 20;
+
+    /// The errors, in the order of their places.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.diagnostics
+    }
+
+    /// Fails if there is any error.
+    pub(crate) fn check(mut diagnostics: Vec<Diagnostic>) -> Result<()> {
+        diagnostics.sort_by_key(|diagnostic| diagnostic.0.span);
+        diagnostics.dedup_by(|a, b| a.0.span == b.0.span && a.0.message == b.0.message);
+        diagnostics.truncate(Self::MOST);
+        if diagnostics.is_empty() { Ok(()) } else { Err(Self { diagnostics }) }
+    }
+
+    pub(crate) fn map(self, change: impl FnMut(Diagnostic) -> Diagnostic) -> Self {
+        Self { diagnostics: self.diagnostics.into_iter().map(change).collect() }
+    }
+
+    pub(crate) fn located(self, sources: &Sources) -> Self {
+        self.map(|diagnostic| diagnostic.located(sources))
+    }
+}
+
+impl From<Diagnostic> for Error {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self { diagnostics: vec![diagnostic] }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.diagnostics.iter().map(Diagnostic::to_string).collect::<Vec<_>>().join("\n"))
+    }
+}
+
+/// The same as `Display`, so that `fn main() -> pmcc::Result<()>` prints a readable report.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// The first few names in backticks, for a message.
+pub(crate) fn listed<T: fmt::Display>(names: impl IntoIterator<Item = T>) -> String {
+    const SHOWN: usize = 12;
+    let mut names = names.into_iter();
+    let shown: Vec<String> = names.by_ref().take(SHOWN).map(|name| format!("`{name}`")).collect();
+    match names.count() {
+        0 if shown.is_empty() => "none".to_owned(),
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}

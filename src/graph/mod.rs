@@ -1,0 +1,10 @@
+//! Graph algorithms on flat arrays. None of them recurses.
+
+mod adjacency;
+mod dominators;
+
+pub(crate) use adjacency::{Adjacency, Graph};
+pub(crate) use dominators::top_dominators;
+
+/// Stands for "no vertex" in an array of vertices.
+pub(crate) const NONE: u32 = u32::MAX;
