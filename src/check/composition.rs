@@ -1,0 +1,104 @@
+//! Flattens the composition of modules into the sets of commands that move together.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::{
+    diagnostic::{Diagnostic, Span},
+    syntax::ast::{Name, Process},
+};
+
+/// The most synchronisations that a `system` expression may expand to.
+const MAX_SYNCHRONISATIONS: usize = 1_000_000;
+
+/// One command from each of some ports, taken at once. A port is the commands of one module with one action.
+#[derive(Clone, Debug)]
+pub(crate) struct Synchronisation<'a> {
+    /// The action after hiding and renaming; empty for none.
+    pub action: &'a str,
+    pub ports: Vec<usize>,
+}
+
+/// A module's name, and its port for each of its actions.
+pub(super) type Interface<'a> = (Name<'a>, BTreeMap<&'a str, usize>);
+
+/// For each action of a process, the sets of ports that can take it. The list is empty for a blocked action.
+type Behaviour<'a> = BTreeMap<&'a str, Vec<Vec<usize>>>;
+
+/// Without a `system` expression, all modules synchronise on the actions that they share.
+pub(super) fn compose<'a>(
+    modules: &[Interface<'a>],
+    system: Option<(&[Process<'a>], Span)>,
+) -> Result<Vec<Synchronisation<'a>>, Diagnostic> {
+    let alone = |module: &Interface<'a>| module.1.iter().map(|(&action, &port)| (action, vec![vec![port]])).collect();
+    let behaviour = match system {
+        None => modules.iter().map(alone).try_fold(Behaviour::new(), |all, next| parallel(all, next, None))?,
+        Some((steps, span)) => {
+            let mut unused: BTreeMap<&str, &Interface> = modules.iter().map(|module| (module.0.text, module)).collect();
+            let mut stack: Vec<Behaviour> = Vec::new();
+            for step in steps {
+                let mut operand = || stack.pop().expect("the grammar gives each operator its operands");
+                let result = match step {
+                    Process::Module(name) => alone(unused.remove(name.text).ok_or_else(|| no_module(*name, modules))?),
+                    Process::Parallel(actions) => {
+                        let right = operand();
+                        parallel(operand(), right, actions.as_deref()).map_err(|error| error.at(span))?
+                    }
+                    Process::Hide(actions) => {
+                        relabel(operand(), actions.iter().map(|action| (action.text, "")).collect())
+                    }
+                    Process::Rename(pairs) => relabel(operand(), pairs.iter().map(|(a, b)| (a.text, b.text)).collect()),
+                };
+                stack.push(result);
+            }
+            if let Some(name) = unused.keys().next() {
+                return Err(Diagnostic::error(format!("the module `{name}` is missing from the system")).at(span));
+            }
+            stack.pop().unwrap_or_default()
+        }
+    };
+    let flatten =
+        |(action, sets): (&'a str, Vec<_>)| sets.into_iter().map(move |ports| Synchronisation { action, ports });
+    Ok(behaviour.into_iter().flat_map(flatten).collect())
+}
+
+fn no_module(name: Name, modules: &[Interface]) -> Diagnostic {
+    let names = || modules.iter().map(|module| module.0.text);
+    if names().any(|known| known == name.text) {
+        Diagnostic::error(format!("the module `{}` appears twice in the system", name.text)).at(name.span)
+    } else {
+        Diagnostic::error(format!("no module is called `{}`", name.text)).at(name.span).suggest(name.text, names())
+    }
+}
+
+fn parallel<'a>(
+    mut left: Behaviour<'a>,
+    mut right: Behaviour<'a>,
+    listed: Option<&[Name<'a>]>,
+) -> Result<Behaviour<'a>, Diagnostic> {
+    let shared: BTreeSet<&str> = match listed {
+        Some(actions) => actions.iter().map(|action| action.text).collect(),
+        None => right.keys().copied().filter(|action| !action.is_empty() && left.contains_key(action)).collect(),
+    };
+    for action in shared {
+        let (ours, theirs) = match (left.remove(action), right.remove(action)) {
+            (None, None) => continue,
+            (ours, theirs) => (ours.unwrap_or_default(), theirs.unwrap_or_default()),
+        };
+        if ours.len().saturating_mul(theirs.len()) > MAX_SYNCHRONISATIONS {
+            return Err(Diagnostic::error(format!("`{action}` can be taken in more than {MAX_SYNCHRONISATIONS} ways")));
+        }
+        left.insert(action, ours.iter().flat_map(|a| theirs.iter().map(move |b| [&a[..], b].concat())).collect());
+    }
+    for (action, sets) in right {
+        left.entry(action).or_default().extend(sets);
+    }
+    Ok(left)
+}
+
+fn relabel<'a>(process: Behaviour<'a>, new: BTreeMap<&str, &'a str>) -> Behaviour<'a> {
+    let mut result = Behaviour::new();
+    for (action, sets) in process {
+        result.entry(new.get(action).copied().unwrap_or(action)).or_default().extend(sets);
+    }
+    result
+}

@@ -1,0 +1,251 @@
+//! The meaning of typed expressions, as in PRISM but with exact numbers.
+
+use std::cmp::Ordering;
+
+use super::expr::{BoolExpr, Cases, IntExpr, IntOperator, RealExpr, RealOperator, Rounding, VariableId, WeightExpr};
+use crate::{
+    algebra::{Polynomial, Rational, RationalFunction},
+    diagnostic::{Diagnostic, Span},
+    syntax::ast::{Comparison, Operator},
+};
+
+/// The longest numerator or denominator that an expression may produce.
+const MAX_BITS: usize = 1 << 20;
+/// The highest degree of a probability or a reward.
+const MAX_DEGREE: u64 = 100_000;
+/// The most pairs of terms that one product in a probability or a reward may multiply.
+const MAX_TERM_PRODUCTS: usize = 1 << 21;
+
+type Outcome<T> = Result<T, Diagnostic>;
+
+/// The values of the variables. A Boolean is 0 or 1.
+pub(crate) trait Valuation {
+    fn value(&self, variable: VariableId) -> i64;
+}
+
+impl Valuation for [i64] {
+    fn value(&self, variable: VariableId) -> i64 {
+        self[variable.index()]
+    }
+}
+
+#[cold]
+fn fault(message: &str, span: Span) -> Diagnostic {
+    Diagnostic::error(message).at(span)
+}
+
+impl Comparison {
+    #[inline]
+    pub(crate) fn accepts(self, order: Ordering) -> bool {
+        match self {
+            Self::Less => order.is_lt(),
+            Self::AtMost => order.is_le(),
+            Self::Equal => order.is_eq(),
+            Self::Unequal => order.is_ne(),
+            Self::AtLeast => order.is_ge(),
+            Self::Greater => order.is_gt(),
+        }
+    }
+}
+
+impl<E> Cases<E> {
+    fn select<V: Valuation + ?Sized>(&self, state: &V) -> Outcome<&E> {
+        for (condition, value) in &self.cases {
+            if condition.evaluate(state)? {
+                return Ok(value);
+            }
+        }
+        Ok(&self.otherwise)
+    }
+}
+
+impl BoolExpr {
+    #[inline]
+    pub fn evaluate<V: Valuation + ?Sized>(&self, state: &V) -> Outcome<bool> {
+        match self {
+            Self::Constant(value) => Ok(*value),
+            Self::Variable(variable) => Ok(state.value(*variable) != 0),
+            Self::Ints(comparison, pair) => {
+                Ok(comparison.accepts(pair[0].evaluate(state)?.cmp(&pair[1].evaluate(state)?)))
+            }
+            _ => self.evaluate_compound(state),
+        }
+    }
+
+    fn evaluate_compound<V: Valuation + ?Sized>(&self, state: &V) -> Outcome<bool> {
+        match self {
+            Self::Not(inner) => Ok(!inner.evaluate(state)?),
+            Self::All(operands) | Self::Any(operands) => {
+                let decisive = matches!(self, Self::Any(_));
+                for operand in operands.iter() {
+                    if operand.evaluate(state)? == decisive {
+                        return Ok(decisive);
+                    }
+                }
+                Ok(!decisive)
+            }
+            Self::Iff(pair) => Ok(pair[0].evaluate(state)? == pair[1].evaluate(state)?),
+            Self::Reals(comparison, pair) => {
+                Ok(comparison.accepts(pair[0].evaluate(state)?.cmp(&pair[1].evaluate(state)?)))
+            }
+            Self::Cases(cases) => cases.select(state)?.evaluate(state),
+            Self::Constant(_) | Self::Variable(_) | Self::Ints(..) => self.evaluate(state),
+        }
+    }
+}
+
+impl IntExpr {
+    #[inline]
+    pub fn evaluate<V: Valuation + ?Sized>(&self, state: &V) -> Outcome<i64> {
+        match self {
+            Self::Constant(value) => Ok(*value),
+            Self::Variable(variable) => Ok(state.value(*variable)),
+            _ => self.evaluate_compound(state),
+        }
+    }
+
+    fn evaluate_compound<V: Valuation + ?Sized>(&self, state: &V) -> Outcome<i64> {
+        match self {
+            Self::Fold(fold) => fold.rest.iter().try_fold(fold.first.evaluate(state)?, |left, (operator, right)| {
+                operator.apply(left, right.evaluate(state)?).map_err(|cause| fault(cause, fold.span))
+            }),
+            Self::Round(round) => {
+                let value = round.1.evaluate(state)?;
+                let rounded = match round.0 {
+                    Rounding::Floor => value.floor(),
+                    Rounding::Ceil => value.ceil(),
+                    Rounding::Nearest => (value + Rational::new(1, 2)).floor(),
+                };
+                rounded.try_into().map_err(|_| fault("integer overflow", round.2))
+            }
+            Self::Cases(cases) => cases.select(state)?.evaluate(state),
+            Self::Constant(_) | Self::Variable(_) => self.evaluate(state),
+        }
+    }
+}
+
+impl IntOperator {
+    #[inline]
+    pub fn apply(self, a: i64, b: i64) -> Result<i64, &'static str> {
+        let result = match self {
+            Self::Add => a.checked_add(b),
+            Self::Sub => a.checked_sub(b),
+            Self::Mul => a.checked_mul(b),
+            Self::Min => Some(a.min(b)),
+            Self::Max => Some(a.max(b)),
+            Self::Mod if b == 0 => return Err("`mod` by zero"),
+            Self::Mod => a.checked_rem_euclid(b),
+            Self::Pow if b < 0 => {
+                return Err("an integer has a negative exponent; write the base as a double, like 2.0");
+            }
+            Self::Pow => u32::try_from(b).ok().and_then(|exponent| a.checked_pow(exponent)),
+        };
+        result.ok_or("integer overflow")
+    }
+}
+
+impl RealExpr {
+    pub fn evaluate<V: Valuation + ?Sized>(&self, state: &V) -> Outcome<Rational> {
+        match self {
+            Self::Constant(value) => Ok((**value).clone()),
+            Self::Int(inner) => Ok(inner.evaluate(state)?.into()),
+            Self::Fold(fold) => fold.rest.iter().try_fold(fold.first.evaluate(state)?, |left, (operator, right)| {
+                operator.apply(left, right.evaluate(state)?).map_err(|cause| fault(cause, fold.span))
+            }),
+            Self::Cases(cases) => cases.select(state)?.evaluate(state),
+        }
+    }
+}
+
+const DIVISION_BY_ZERO: &str = "division by zero";
+const TOO_LONG: &str = "this number is too large: the limit for an exact number is 2^20 bits";
+
+impl RealOperator {
+    fn apply(self, a: Rational, b: Rational) -> Result<Rational, &'static str> {
+        let inexact = |value| Rational::from_f64(value).ok_or("the result is not a finite real number");
+        let result = match self {
+            Self::Basic(Operator::Add) => a + b,
+            Self::Basic(Operator::Sub) => a - b,
+            Self::Basic(Operator::Mul) => a * b,
+            Self::Basic(Operator::Div) if b.is_zero() => return Err(DIVISION_BY_ZERO),
+            Self::Basic(Operator::Div) => a / b,
+            Self::Min => a.min(b),
+            Self::Max => a.max(b),
+            Self::Log => inexact(a.to_f64().ln() / b.to_f64().ln())?,
+            Self::Pow if !b.is_integer() => inexact(a.to_f64().powf(b.to_f64()))?,
+            Self::Pow => {
+                let exponent = u32::try_from(b.abs().floor()).ok().filter(|&e| (a.bits() - 1) * e as usize <= MAX_BITS);
+                let power = a.pow(exponent.ok_or(TOO_LONG)?);
+                if b.sign().is_lt() { Self::Basic(Operator::Div).apply(Rational::ONE, power)? } else { power }
+            }
+        };
+        if result.bits() > MAX_BITS { Err(TOO_LONG) } else { Ok(result) }
+    }
+}
+
+impl WeightExpr {
+    pub fn evaluate<V: Valuation + ?Sized>(&self, state: &V) -> Outcome<RationalFunction> {
+        match self {
+            Self::Real(inner) => Ok(inner.evaluate(state)?.into()),
+            Self::Parameter(parameter) => Ok(Polynomial::parameter(*parameter).into()),
+            Self::Cases(cases) => cases.select(state)?.evaluate(state),
+            Self::Fold(fold) => {
+                let mut result = fold.first.evaluate(state)?;
+                // Polynomial summands are gathered and added at once, which keeps a long sum linear.
+                let mut terms = Vec::new();
+                for (operator, operand) in &fold.rest {
+                    let operand = operand.evaluate(state)?;
+                    let operand = if *operator == Operator::Sub { -&operand } else { operand };
+                    match (operator, operand.as_polynomial()) {
+                        (Operator::Add | Operator::Sub, Some(polynomial)) => {
+                            terms.extend_from_slice(polynomial.terms())
+                        }
+                        _ => result = combine(&result, *operator, &operand).map_err(|cause| fault(cause, fold.span))?,
+                    }
+                }
+                Ok(if terms.is_empty() { result } else { &result + &Polynomial::from_terms(terms).into() })
+            }
+            Self::Power(power) => {
+                raise(power.0.evaluate(state)?, &power.1.evaluate(state)?).map_err(|cause| fault(cause, power.2))
+            }
+        }
+    }
+}
+
+/// Multiplies, divides or else adds, within the limits.
+fn combine(a: &RationalFunction, operator: Operator, b: &RationalFunction) -> Result<RationalFunction, &'static str> {
+    let measure = |function: &RationalFunction| {
+        let parts = [function.numerator(), function.denominator()];
+        let bits = parts.iter().flat_map(|part| part.terms()).map(|term| term.1.bits()).max().unwrap_or(0);
+        (parts[0].terms().len().max(parts[1].terms().len()), parts[0].degree().max(parts[1].degree()), bits)
+    };
+    let (left, right) = (measure(a), measure(b));
+    if left.0.saturating_mul(right.0) > MAX_TERM_PRODUCTS || left.1 + right.1 > MAX_DEGREE {
+        return Err("this expression is too large to expand: the limits are degree 100,000 and 2^21 products of terms");
+    }
+    match operator {
+        _ if left.2 + right.2 > MAX_BITS => Err(TOO_LONG),
+        Operator::Add | Operator::Sub => Ok(a + b),
+        Operator::Mul => Ok(a * b),
+        Operator::Div => a.checked_div(b).ok_or(DIVISION_BY_ZERO),
+    }
+}
+
+fn raise(base: RationalFunction, exponent: &Rational) -> Result<RationalFunction, &'static str> {
+    if let Some(constant) = base.as_constant() {
+        return RealOperator::Pow.apply(constant.clone(), exponent.clone()).map(Into::into);
+    }
+    if !exponent.is_integer() {
+        return Err("a parameter can be raised only to an integer power");
+    }
+    let count = u64::try_from(exponent.abs().floor()).unwrap_or(u64::MAX);
+    let one = RationalFunction::from(Rational::ONE);
+    let mut power = one.clone();
+    for bit in (0..u64::BITS - count.leading_zeros()).rev() {
+        power = combine(&power, Operator::Mul, &power)?;
+        if count >> bit & 1 == 1 {
+            power = combine(&power, Operator::Mul, &base)?;
+        }
+    }
+    if exponent.sign().is_lt() { combine(&one, Operator::Div, &power) } else { Ok(power) }
+}

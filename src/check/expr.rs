@@ -1,0 +1,200 @@
+//! Typed expressions. Evaluating one never meets a type error, and only a [`WeightExpr`] holds a parameter.
+//!
+//! Nodes are shared, so a formula costs memory once however often it is used.
+
+use std::rc::Rc;
+
+use crate::{
+    algebra::{ParameterId, Rational},
+    diagnostic::Span,
+    id::define_id,
+    syntax::ast::{Comparison, Operator},
+};
+
+define_id!(pub(crate) VariableId);
+
+#[derive(Clone, Debug)]
+pub(crate) enum BoolExpr {
+    Constant(bool),
+    Variable(VariableId),
+    Not(Rc<BoolExpr>),
+    All(Rc<[BoolExpr]>),
+    Any(Rc<[BoolExpr]>),
+    Iff(Rc<[BoolExpr; 2]>),
+    Ints(Comparison, Rc<[IntExpr; 2]>),
+    Reals(Comparison, Rc<[RealExpr; 2]>),
+    Cases(Rc<Cases<BoolExpr>>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum IntExpr {
+    Constant(i64),
+    Variable(VariableId),
+    Fold(Rc<Fold<IntOperator, IntExpr>>),
+    Round(Rc<(Rounding, RealExpr, Span)>),
+    Cases(Rc<Cases<IntExpr>>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum RealExpr {
+    Constant(Rc<Rational>),
+    Int(IntExpr),
+    Fold(Rc<Fold<RealOperator, RealExpr>>),
+    Cases(Rc<Cases<RealExpr>>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum WeightExpr {
+    Real(RealExpr),
+    Parameter(ParameterId),
+    Fold(Rc<Fold<Operator, WeightExpr>>),
+    Power(Rc<(WeightExpr, RealExpr, Span)>),
+    Cases(Rc<Cases<WeightExpr>>),
+}
+
+/// Operators applied from the left.
+#[derive(Debug)]
+pub(crate) struct Fold<O, E> {
+    pub first: E,
+    pub rest: Vec<(O, E)>,
+    pub span: Span,
+}
+
+/// The value of the first case whose condition holds.
+#[derive(Debug)]
+pub(crate) struct Cases<E> {
+    pub cases: Vec<(BoolExpr, E)>,
+    pub otherwise: E,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum IntOperator {
+    Add,
+    Sub,
+    Mul,
+    Pow,
+    Mod,
+    Min,
+    Max,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum RealOperator {
+    Basic(Operator),
+    Pow,
+    Log,
+    Min,
+    Max,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Rounding {
+    Floor,
+    Ceil,
+    Nearest,
+}
+
+impl BoolExpr {
+    pub fn negated(self) -> Self {
+        match self {
+            Self::Constant(value) => Self::Constant(!value),
+            Self::Not(inner) => (*inner).clone(),
+            other => Self::Not(Rc::new(other)),
+        }
+    }
+
+    pub fn all(operands: impl IntoIterator<Item = Self>) -> Self {
+        Self::junction(true, Self::All, operands)
+    }
+
+    pub fn any(operands: impl IntoIterator<Item = Self>) -> Self {
+        Self::junction(false, Self::Any, operands)
+    }
+
+    fn junction(neutral: bool, make: fn(Rc<[Self]>) -> Self, operands: impl IntoIterator<Item = Self>) -> Self {
+        let mut kept = Vec::new();
+        for operand in operands {
+            match operand {
+                Self::Constant(value) if value == neutral => {}
+                Self::Constant(_) => return operand,
+                _ => kept.push(operand),
+            }
+        }
+        if kept.len() > 1 { make(kept.into()) } else { kept.pop().unwrap_or(Self::Constant(neutral)) }
+    }
+}
+
+/// Calls `visit` for each variable that an expression reads.
+pub(crate) trait Reads {
+    fn reads(&self, visit: &mut dyn FnMut(VariableId));
+}
+
+impl Reads for BoolExpr {
+    fn reads(&self, visit: &mut dyn FnMut(VariableId)) {
+        match self {
+            Self::Constant(_) => {}
+            Self::Variable(variable) => visit(*variable),
+            Self::Not(inner) => inner.reads(visit),
+            Self::All(operands) | Self::Any(operands) => operands.iter().for_each(|operand| operand.reads(visit)),
+            Self::Iff(pair) => pair.iter().for_each(|operand| operand.reads(visit)),
+            Self::Ints(_, pair) => pair.iter().for_each(|operand| operand.reads(visit)),
+            Self::Reals(_, pair) => pair.iter().for_each(|operand| operand.reads(visit)),
+            Self::Cases(cases) => cases.reads(visit),
+        }
+    }
+}
+
+impl Reads for IntExpr {
+    fn reads(&self, visit: &mut dyn FnMut(VariableId)) {
+        match self {
+            Self::Constant(_) => {}
+            Self::Variable(variable) => visit(*variable),
+            Self::Fold(fold) => fold.reads(visit),
+            Self::Round(round) => round.1.reads(visit),
+            Self::Cases(cases) => cases.reads(visit),
+        }
+    }
+}
+
+impl Reads for RealExpr {
+    fn reads(&self, visit: &mut dyn FnMut(VariableId)) {
+        match self {
+            Self::Constant(_) => {}
+            Self::Int(inner) => inner.reads(visit),
+            Self::Fold(fold) => fold.reads(visit),
+            Self::Cases(cases) => cases.reads(visit),
+        }
+    }
+}
+
+impl Reads for WeightExpr {
+    fn reads(&self, visit: &mut dyn FnMut(VariableId)) {
+        match self {
+            Self::Parameter(_) => {}
+            Self::Real(inner) => inner.reads(visit),
+            Self::Fold(fold) => fold.reads(visit),
+            Self::Power(power) => {
+                power.0.reads(visit);
+                power.1.reads(visit);
+            }
+            Self::Cases(cases) => cases.reads(visit),
+        }
+    }
+}
+
+impl<O, E: Reads> Reads for Fold<O, E> {
+    fn reads(&self, visit: &mut dyn FnMut(VariableId)) {
+        self.first.reads(visit);
+        self.rest.iter().for_each(|(_, operand)| operand.reads(visit));
+    }
+}
+
+impl<E: Reads> Reads for Cases<E> {
+    fn reads(&self, visit: &mut dyn FnMut(VariableId)) {
+        for (condition, value) in &self.cases {
+            condition.reads(visit);
+            value.reads(visit);
+        }
+        self.otherwise.reads(visit);
+    }
+}

@@ -1,0 +1,270 @@
+//! What each name stands for. Constants, formulas and labels may come in any order, and are checked on first use.
+
+use rustc_hash::FxHashMap;
+
+use super::{
+    expr::{BoolExpr, IntExpr, RealExpr, VariableId, WeightExpr},
+    typed::{Facts, Typed, Value},
+};
+use crate::{
+    algebra::ParameterId,
+    diagnostic::{Diagnostic, Error, Result, Span, listed},
+    syntax::ast::{Expr, Item, Name, Type},
+};
+
+#[derive(Clone, Copy)]
+enum Definition<'a> {
+    Constant(Type, Option<&'a Expr<'a>>),
+    Parameter(ParameterId),
+    Formula(&'a Expr<'a>),
+    Variable(VariableId, Type),
+}
+
+/// A definition under one renaming. Labels have names of their own, and renamings do not reach them.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Key<'a> {
+    Name(&'a str, usize),
+    Label(&'a str),
+}
+
+/// The names of a model and its property file. A method that returns `None` has recorded an error.
+#[derive(Default)]
+pub(crate) struct Scope<'a> {
+    definitions: FxHashMap<&'a str, Definition<'a>>,
+    /// The constants and formulas in the order of the source.
+    declared: Vec<Name<'a>>,
+    labels: Vec<Name<'a>>,
+    label_names: FxHashMap<&'a str, Option<&'a Expr<'a>>>,
+    checked: FxHashMap<Key<'a>, Option<Typed>>,
+    in_progress: Vec<Key<'a>>,
+    /// The renaming in force, and a number that tells it from the others; 0 for none.
+    renaming: (usize, FxHashMap<&'a str, &'a str>),
+    pub(super) depth: u32,
+    pub parameters: Vec<String>,
+    errors: Vec<Diagnostic>,
+}
+
+impl<'a> Scope<'a> {
+    /// Declares the constants, formulas and labels among `items`. `given` holds the values of `--const`.
+    pub fn new(items: impl IntoIterator<Item = &'a Item<'a>>, given: &'a [(Name<'a>, Expr<'a>)]) -> Self {
+        let mut scope = Self::default();
+        for item in items {
+            match item {
+                Item::Constant(name, kind, value) => scope.declare(*name, Definition::Constant(*kind, value.as_ref())),
+                Item::Formula(name, body) => scope.declare(*name, Definition::Formula(body)),
+                Item::Label(name, body) => {
+                    if scope.label_names.insert(name.text, Some(body)).is_some()
+                        || matches!(name.text, "init" | "deadlock")
+                    {
+                        scope.report(
+                            Diagnostic::error(format!("the label \"{}\" exists already", name.text)).at(name.span),
+                        );
+                    }
+                    scope.labels.push(*name);
+                }
+                _ => {}
+            }
+        }
+        given.iter().for_each(|(name, value)| scope.give(*name, value));
+        for name in &scope.declared {
+            if let Some(definition @ Definition::Constant(Type::Double, None)) = scope.definitions.get_mut(name.text) {
+                *definition = Definition::Parameter(ParameterId::new(scope.parameters.len()));
+                scope.parameters.push(name.text.to_owned());
+            }
+        }
+        scope
+    }
+
+    fn declare(&mut self, name: Name<'a>, definition: Definition<'a>) {
+        if self.is_declared(name.text) {
+            self.report(
+                Diagnostic::error(format!("`{}` is declared twice", name.text)).at(name.span).label("again here"),
+            );
+        } else {
+            self.definitions.insert(name.text, definition);
+            self.declared.push(name);
+        }
+    }
+
+    fn give(&mut self, name: Name<'a>, value: &'a Expr<'a>) {
+        let error = match self.definitions.get_mut(name.text) {
+            Some(Definition::Constant(_, slot @ None)) => return *slot = Some(value),
+            Some(Definition::Constant(..)) => {
+                Diagnostic::error(format!("the constant `{}` has a value already", name.text))
+            }
+            _ => {
+                let is_open = |name: &&str| matches!(self.definitions[name], Definition::Constant(_, None));
+                let open = || self.declared.iter().map(|name| name.text).filter(is_open);
+                Diagnostic::error(format!("no constant is called `{}`", name.text))
+                    .suggest(name.text, open())
+                    .help(format!("the constants without a value are: {}", listed(open())))
+            }
+        };
+        self.report(error.at(name.span));
+    }
+
+    pub fn declare_variable(&mut self, name: Name<'a>, variable: VariableId, kind: Type) {
+        self.declare(name, Definition::Variable(variable, kind));
+    }
+
+    /// Declares a label that has no text, such as "init".
+    pub fn declare_label(&mut self, name: &'a str, states: BoolExpr) {
+        if self.label_names.insert(name, None).flatten().is_some() && !matches!(name, "init" | "deadlock") {
+            self.report(Diagnostic::error(format!("the label \"{name}\" exists already")));
+        }
+        self.checked.insert(Key::Label(name), Some(Typed::of_state(Value::Bool(states))));
+    }
+
+    pub fn is_declared(&self, name: &str) -> bool {
+        self.definitions.contains_key(name)
+    }
+
+    pub(super) fn label_names(&self) -> Vec<&'a str> {
+        let mut names: Vec<_> = self.label_names.keys().copied().collect();
+        names.sort_unstable();
+        names
+    }
+
+    /// Checks every constant and formula, used or not, in the order of the source.
+    pub fn check_definitions(&mut self) {
+        for name in self.declared.clone() {
+            self.name(name.text, name.span);
+        }
+    }
+
+    /// Checks every label, used or not. They may refer to "init" and "deadlock".
+    pub fn check_labels(&mut self) {
+        for name in self.labels.clone() {
+            self.label(name.text, name.span);
+        }
+    }
+
+    pub fn report(&mut self, error: Diagnostic) {
+        self.errors.push(error);
+    }
+
+    pub fn fail<T>(&mut self, error: Diagnostic) -> Option<T> {
+        self.report(error);
+        None
+    }
+
+    /// All errors so far, or else the `result` of the checks.
+    pub fn finish<T>(&mut self, result: Option<T>) -> Result<T> {
+        Error::check(std::mem::take(&mut self.errors))?;
+        Ok(result.expect("a check that fails records an error"))
+    }
+
+    /// Runs `work` with the names of `pairs` swapped simultaneously. `number` is positive and identifies them.
+    pub(super) fn renaming<T>(
+        &mut self,
+        number: usize,
+        pairs: &[(Name<'a>, Name<'a>)],
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let map = pairs.iter().map(|(old, new)| (old.text, new.text)).collect();
+        let outer = std::mem::replace(&mut self.renaming, (if pairs.is_empty() { 0 } else { number }, map));
+        let result = work(self);
+        self.renaming = outer;
+        result
+    }
+
+    pub(super) fn renamed(&self, name: &'a str) -> &'a str {
+        self.renaming.1.get(name).copied().unwrap_or(name)
+    }
+
+    pub(super) fn variable(&mut self, name: Name<'a>) -> Option<(VariableId, Type)> {
+        let text = self.renamed(name.text);
+        match self.definitions.get(text) {
+            Some(&Definition::Variable(variable, kind)) => Some((variable, kind)),
+            Some(_) => {
+                self.fail(Diagnostic::error(format!("`{text}` is no variable, so it cannot change")).at(name.span))
+            }
+            None => self.unknown("variable", text, name.span),
+        }
+    }
+
+    fn unknown<T>(&mut self, what: &str, name: &str, span: Span) -> Option<T> {
+        let error = Diagnostic::error(format!("no {what} is called `{name}`")).at(span);
+        let candidates = self.declared.iter().map(|known| known.text).filter(|_| self.errors.len() < Error::MOST);
+        self.fail(error.suggest(name, candidates))
+    }
+
+    pub(super) fn name(&mut self, name: &'a str, span: Span) -> Option<Typed> {
+        // Formulas expand before renaming, so a formula's body is read under the renaming in force.
+        if let Some(&Definition::Formula(body)) = self.definitions.get(name) {
+            return self.once(Key::Name(name, self.renaming.0), span, |scope| scope.check(body));
+        }
+        let name = self.renamed(name);
+        let Some(&definition) = self.definitions.get(name) else {
+            return self.unknown("constant, variable or formula", name, span);
+        };
+        match definition {
+            Definition::Variable(id, Type::Bool) => Some(Typed::of_state(Value::Bool(BoolExpr::Variable(id)))),
+            Definition::Variable(id, _) => Some(Typed::of_state(Value::Int(IntExpr::Variable(id)))),
+            Definition::Parameter(id) => Some(Typed::leaf(Value::Weight(WeightExpr::Parameter(id)))),
+            Definition::Formula(_) => self.renaming(0, &[], |scope| scope.name(name, span)),
+            Definition::Constant(kind, Some(body)) => {
+                self.once(Key::Name(name, 0), span, |scope| scope.renaming(0, &[], |scope| scope.constant(kind, body)))
+            }
+            Definition::Constant(kind, None) => {
+                let error = Diagnostic::error(format!("the constant `{name}` has no value"))
+                    .at(span)
+                    .label("needed here")
+                    .help(format!("give it one with --const {name}=VALUE"));
+                let value = match kind {
+                    Type::Bool => Value::Bool(BoolExpr::Constant(false)),
+                    Type::Int => Value::Int(IntExpr::Constant(0)),
+                    Type::Double => Value::Real(RealExpr::Int(IntExpr::Constant(0))),
+                };
+                Some(Typed { value, facts: Facts { deferred: Some(error), ..Facts::default() } })
+            }
+        }
+    }
+
+    fn constant(&mut self, kind: Type, body: &'a Expr<'a>) -> Option<Typed> {
+        let typed = self.check(body)?;
+        if typed.facts.reads_state {
+            return self.fail(
+                Diagnostic::error("a constant cannot depend on a variable").at(body.span).help("use a `formula`"),
+            );
+        }
+        let value = match (kind, &typed.value) {
+            (Type::Bool, _) => Value::Bool(self.expect(&typed, "a bool", body.span, Value::as_bool)?),
+            (Type::Int, _) => Value::Int(self.expect(&typed, "an int", body.span, Value::as_int)?),
+            (Type::Double, Value::Weight(_)) => typed.value,
+            (Type::Double, _) => Value::Real(self.expect(&typed, "a number", body.span, Value::as_real)?),
+        };
+        Some(Typed { value, facts: typed.facts }.folded())
+    }
+
+    pub(super) fn label(&mut self, name: &'a str, span: Span) -> Option<Typed> {
+        let Some(&body) = self.label_names.get(name) else {
+            let names = self.label_names();
+            let error = Diagnostic::error(format!("no label is called \"{name}\"")).at(span);
+            return self
+                .fail(error.suggest(name, names.iter().copied()).help(format!("the labels are: {}", listed(&names))));
+        };
+        self.once(Key::Label(name), span, |scope| {
+            let body = body?;
+            let typed = scope.renaming(0, &[], |scope| scope.check(body))?;
+            scope.expect(&typed, "a bool", body.span, Value::as_bool).map(|_| typed)
+        })
+    }
+
+    fn once(&mut self, key: Key<'a>, span: Span, check: impl FnOnce(&mut Self) -> Option<Typed>) -> Option<Typed> {
+        if let Some(known) = self.checked.get(&key) {
+            return known.clone();
+        }
+        if let Some(start) = self.in_progress.iter().position(|&open| open == key) {
+            let text = |&(Key::Name(name, _) | Key::Label(name)): &Key<'a>| name;
+            let cycle: Vec<&str> = self.in_progress[start..].iter().chain([&key]).map(text).collect();
+            let error = Diagnostic::error(format!("`{}` is defined in terms of itself", text(&key)));
+            return self.fail(error.at(span).label(cycle.join(" -> ")));
+        }
+        self.in_progress.push(key);
+        let typed = check(self);
+        self.in_progress.pop();
+        self.checked.insert(key, typed.clone());
+        typed
+    }
+}

@@ -1,0 +1,77 @@
+//! Text to spanned syntax trees: models, properties, expressions and pipelines.
+
+pub(crate) mod ast;
+mod lexer;
+mod property_file;
+mod report;
+
+use lalrpop_util::{ErrorRecovery, ParseError, lalrpop_mod};
+
+use crate::diagnostic::{Diagnostic, Error, Result, Sources, Span};
+use lexer::{Spanned, Token, tokens};
+pub(crate) use property_file::PropertyFile;
+
+lalrpop_mod!(
+    #[allow(clippy::all, unused)]
+    prism
+);
+
+type Failure<'s> = ParseError<usize, Token<'s>, Diagnostic>;
+type Recovered<'s> = Vec<ErrorRecovery<usize, Token<'s>, Diagnostic>>;
+
+/// Runs one of the generated parsers, and reports the errors that it recovered from too.
+fn parse<'s, T>(
+    sources: &Sources,
+    span: Span,
+    parser: impl FnOnce(&mut Recovered<'s>) -> Result<T, Failure<'s>>,
+) -> Result<T> {
+    let mut recovered = Vec::new();
+    let result = parser(&mut recovered);
+    let mut failures: Vec<_> = recovered.into_iter().map(|recovery| recovery.error).take(Error::MOST).collect();
+    let tree = result.map_err(|failure| failures.push(failure));
+    Error::check(failures.into_iter().map(|failure| report::explain(failure, sources, span)).collect())?;
+    Ok(tree.expect("a failure was reported above"))
+}
+
+pub(crate) fn model(sources: &Sources, span: Span) -> Result<Vec<ast::Item<'_>>> {
+    let items = parse(sources, span, |errors| prism::ModelParser::new().parse(span, errors, tokens(sources, span)));
+    // Another kind of model explains its own syntax errors.
+    match tokens(sources, span).find(|token| matches!(token.1, Token::OtherModelType(_))) {
+        Some((start, Token::OtherModelType(kind), end)) if items.is_err() => {
+            Err(ast::not_a_dtmc(kind, span.with_range(start..end)).into())
+        }
+        _ => items,
+    }
+}
+
+pub(crate) fn expression(sources: &Sources, span: Span) -> Result<ast::Expr<'_>> {
+    parse(sources, span, |errors| prism::ExpressionParser::new().parse(span, errors, tokens(sources, span)))
+}
+
+/// As in `N=16,MAX=2`.
+pub(crate) fn assignments(sources: &Sources, span: Span) -> Result<Vec<(ast::Name<'_>, ast::Expr<'_>)>> {
+    parse(sources, span, |errors| prism::AssignmentsParser::new().parse(span, errors, tokens(sources, span)))
+}
+
+pub(crate) fn pipeline(sources: &Sources, span: Span) -> Result<Vec<ast::Invocation>> {
+    let words = tokens(sources, span).keywords_as_names();
+    parse(sources, span, |errors| prism::PipelineParser::new().parse(span, errors, words))
+}
+
+fn property<'s>(sources: &'s Sources, span: Span, tokens: Vec<Spanned<'s>>) -> Result<ast::Property<'s>> {
+    parse(sources, span, |errors| prism::PropertyParser::new().parse(span, errors, tokens))
+}
+
+/// Whether `text` can name a constant or a variable.
+pub(crate) fn is_name(text: &str) -> bool {
+    matches!(<Token as logos::Logos>::lexer(text).next(), Some(Ok(Token::Name(name))) if name == text)
+}
+
+/// Runs `work` on a stack that holds the deepest expression allowed. Only the pages that it touches cost memory.
+pub(crate) fn with_deep_stack<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(128 << 20).spawn_scoped(scope, work);
+        let thread = thread.map_err(|error| Diagnostic::error(format!("cannot start a thread: {error}")))?;
+        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}

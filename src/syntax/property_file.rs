@@ -1,0 +1,161 @@
+//! Splits a property file into declarations and properties.
+//!
+//! Only the chosen property is parsed, so a file may hold others that pmcc does not support.
+
+use super::{Spanned, Token, ast, parse, prism, tokens};
+use crate::diagnostic::{Diagnostic, Result, Sources, Span, listed};
+
+const OPERATORS: [&str; 18] =
+    ["P", "Pmin", "Pmax", "R", "Rmin", "Rmax", "F", "G", "X", "U", "C", "I", "W", "S", "LRA", "E", "A", "multi"];
+
+pub(crate) struct PropertyFile<'s> {
+    sources: &'s Sources,
+    span: Span,
+    pub declarations: Vec<ast::Item<'s>>,
+    properties: Vec<(Option<&'s str>, Vec<Spanned<'s>>)>,
+}
+
+impl<'s> PropertyFile<'s> {
+    pub fn new(sources: &'s Sources, span: Span) -> Result<Self> {
+        let (mut declarations, mut properties) = (Vec::new(), Vec::new());
+        for mut item in split(sources, span) {
+            if matches!(item[0].1, Token::Const | Token::OldDouble | Token::Label | Token::Formula) {
+                declarations.extend(item);
+                continue;
+            }
+            item.pop_if(|last| last.1 == Token::Semicolon);
+            match item[..] {
+                [] => {}
+                [(_, Token::Quoted(name), _), (_, Token::Colon, _), _, ..] => {
+                    properties.push((Some(name), item.split_off(2)))
+                }
+                _ => properties.push((None, item)),
+            }
+        }
+        let declarations = parse(sources, span, |errors| prism::ModelParser::new().parse(span, errors, declarations))?;
+        Ok(Self { sources, span, declarations, properties })
+    }
+
+    /// Parses the property with this name or number, or the only one. `is_declared` knows the model's names.
+    pub fn choose(&self, name: Option<&str>, is_declared: impl Fn(&str) -> bool) -> Result<ast::Property<'s>> {
+        let file = self.sources.get(self.span).name();
+        let names: Vec<String> =
+            self.properties.iter().zip(1..).map(|(p, number)| p.0.map_or(number.to_string(), str::to_owned)).collect();
+        let choices = format!("choose one with --name: {}", listed(&names));
+        let index = match name {
+            _ if names.is_empty() => Err(Diagnostic::error(format!("{file} holds no property"))),
+            None if names.len() == 1 => Ok(0),
+            None => Err(Diagnostic::error(format!("{file} holds {} properties", names.len())).help(choices)),
+            Some(name) => {
+                let numbered = name.parse::<usize>().ok().and_then(|n| n.checked_sub(1)).filter(|&n| n < names.len());
+                names.iter().position(|known| known == name).or(numbered).ok_or_else(|| {
+                    Diagnostic::error(format!("no property in {file} is called `{name}`"))
+                        .suggest(name, names.iter().map(String::as_str))
+                        .help(choices)
+                })
+            }
+        }?;
+        let tokens = self.mark_operators(self.properties[index].1.clone(), is_declared)?;
+        super::property(self.sources, self.span, tokens)
+    }
+
+    /// Turns the names of operators into keywords, and refuses by name each construct that pmcc lacks.
+    fn mark_operators(
+        &self,
+        mut tokens: Vec<Spanned<'s>>,
+        is_declared: impl Fn(&str) -> bool,
+    ) -> Result<Vec<Spanned<'s>>> {
+        let (mut in_path, mut seen_operator, mut seen_temporal) = (false, false, false);
+        for at in 0..tokens.len() {
+            let (start, token, end) = tokens[at];
+            let previous = at.checked_sub(1).map(|before| tokens[before].1);
+            let next = tokens.get(at + 1).map(|after| after.1);
+            let refuse = |what: &str| {
+                Diagnostic::error(format!("pmcc does not support {what}"))
+                    .at(self.span.with_range(start..end))
+                    .help("it answers one P over F, U, G or X, or one R over F, C<=k or I=k, with or without a filter")
+            };
+            let Token::Name(word) = token else {
+                in_path |= token == Token::OpenBracket;
+                if token == Token::OpenBrace && in_path {
+                    return Err(refuse("filters in braces").note("write filter(state, PROPERTY, STATES)").into());
+                }
+                continue;
+            };
+            let after_operand = previous.is_some_and(Token::ends_operand);
+            let opens_path = previous == Some(Token::OpenBracket) && !seen_temporal;
+            let must_be_operator = match word {
+                "P" | "R" => !seen_operator,
+                "U" => after_operand && !seen_temporal,
+                _ => {
+                    opens_path
+                        && matches!(word, "F" | "G" | "X")
+                        && !tokens[at..].iter().any(|t| t.1 == Token::Name("U"))
+                }
+            };
+            let is_reward_path = opens_path && tokens.iter().any(|t| t.1 == Token::R);
+            if word != "filter" && !OPERATORS.contains(&word)
+                || !must_be_operator && !is_reward_path && is_declared(word)
+            {
+                continue;
+            }
+            let marked = match word {
+                "filter" => Token::Filter,
+                "W" => return Err(refuse("weak until (`W`)").into()),
+                "R" if in_path && after_operand => return Err(refuse("release (`R`)").into()),
+                "S" | "LRA" => return Err(refuse("steady-state queries (`S`)").into()),
+                "E" | "A" if next == Some(Token::OpenBracket) => return Err(refuse("CTL (`E` and `A`)").into()),
+                "multi" => return Err(refuse("multi-objective queries (`multi`)").into()),
+                "C" if next == Some(Token::CloseBracket) => {
+                    return Err(refuse("total rewards (`C` without a bound)").into());
+                }
+                "P" | "Pmin" | "Pmax" => Token::P,
+                "R" | "Rmin" | "Rmax" => Token::R,
+                "F" => Token::F,
+                "G" => Token::G,
+                "X" => Token::X,
+                "U" => Token::U,
+                "C" if opens_path => Token::C,
+                "I" if opens_path => Token::I,
+                _ => continue,
+            };
+            match marked {
+                Token::Filter => {}
+                Token::P | Token::R if seen_operator => {
+                    return Err(refuse("nested or combined P and R operators").into());
+                }
+                Token::P | Token::R => seen_operator = true,
+                _ if seen_temporal => return Err(refuse("LTL: more than one temporal operator in a path").into()),
+                _ => seen_temporal = true,
+            }
+            tokens[at].1 = marked;
+        }
+        Ok(tokens)
+    }
+}
+
+/// An item ends with a semicolon, or with a line on which it is complete.
+fn split(sources: &Sources, span: Span) -> Vec<Vec<Spanned<'_>>> {
+    use Token::*;
+    let text = sources.get(span).text();
+    let (mut items, mut depth) = (Vec::<Vec<Spanned>>::new(), 0usize);
+    for (start, token, end) in tokens(sources, span) {
+        let starts_item =
+            matches!(token, Name(_) | Quoted(_) | Const | OldDouble | Label | Formula | Open | Not | Integer(_));
+        let continues = items.last().and_then(|item| item.last()).is_some_and(|&(_, last, last_end)| {
+            let complete = depth == 0 && (last.ends_operand() || last == CloseBracket);
+            last != Semicolon && !(complete && starts_item && text[last_end..start].contains('\n'))
+        });
+        match items.last_mut() {
+            Some(item) if continues => item.push((start, token, end)),
+            _ => items.push(vec![(start, token, end)]),
+        }
+        depth = match token {
+            Open | OpenBracket | OpenBrace => depth + 1,
+            Close | CloseBracket | CloseBrace => depth.saturating_sub(1),
+            Semicolon => 0,
+            _ => depth,
+        };
+    }
+    items
+}
