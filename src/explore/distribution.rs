@@ -1,0 +1,72 @@
+//! Decides whether a list of probabilities is a distribution.
+
+use crate::{
+    algebra::{Rational, RationalFunction},
+    diagnostic::{Diagnostic, Span},
+    ir::{WeightId, Weights},
+};
+
+/// Checks distributions, and gathers the constraints and the warnings that they give rise to.
+pub(crate) struct Distributions<'a> {
+    parameters: &'a [String],
+    constraints: Vec<RationalFunction>,
+    known: rustc_hash::FxHashSet<WeightId>,
+    has_rescaled: bool,
+    /// Not yet reported. Each kind comes once.
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl<'a> Distributions<'a> {
+    pub fn new(parameters: &'a [String]) -> Self {
+        Self {
+            parameters,
+            constraints: Vec::new(),
+            known: Default::default(),
+            has_rescaled: false,
+            warnings: Vec::new(),
+        }
+    }
+
+    /// Rescales a constant sum that misses 1 by at most 1e-6, and takes a sum with a parameter as a constraint.
+    pub fn check(
+        &mut self,
+        probabilities: &mut [WeightId],
+        weights: &mut Weights,
+        span: Span,
+    ) -> Result<(), Diagnostic> {
+        if let Some(negative) =
+            probabilities.iter().filter_map(|&id| weights[id].as_constant()).find(|p| p.sign().is_lt())
+        {
+            return Err(Diagnostic::error(format!("the probability {negative} is negative")).at(span));
+        }
+        let sum = probabilities.iter().fold(WeightId::ZERO, |sum, &probability| weights.add(sum, probability));
+        if sum == WeightId::ONE {
+            return Ok(());
+        }
+        let Some(total) = weights[sum].as_constant().cloned() else {
+            if self.constraints.is_empty() {
+                let text = weights[sum].to_text(self.parameters);
+                self.warnings
+                    .push(Diagnostic::warning(format!("the model is a Markov chain only where {text} = 1")).at(span));
+            }
+            self.constraints.extend(self.known.insert(sum).then(|| weights[sum].clone()));
+            return Ok(());
+        };
+        if (&total - Rational::ONE).abs() > Rational::new(1, 1_000_000) {
+            return Err(Diagnostic::error(format!("the probabilities sum to {total}, not 1")).at(span));
+        }
+        if !std::mem::replace(&mut self.has_rescaled, true) {
+            let miss = (&total - Rational::ONE).abs().to_f64();
+            self.warnings.push(
+                Diagnostic::warning(format!("the probabilities miss 1 by {miss:.0e}, and are rescaled")).at(span),
+            );
+        }
+        let factor = weights.intern((Rational::ONE / total).into());
+        probabilities.iter_mut().for_each(|probability| *probability = weights.mul(*probability, factor));
+        Ok(())
+    }
+
+    pub fn into_constraints(self) -> Vec<RationalFunction> {
+        self.constraints
+    }
+}

@@ -1,0 +1,98 @@
+//! The set of packed states found so far.
+
+use crate::ir::StateId;
+
+/// An open-addressing table over the states, which lie in one array in the order of their ids.
+pub(super) struct Store {
+    width: usize,
+    words: Vec<u64>,
+    count: usize,
+    /// 0, or the top half of a hash above an id plus 1. The table grows without a look at the states.
+    slots: Vec<u64>,
+    /// A hash's home slot is its top bits.
+    shift: u32,
+    hashes: Vec<u64>,
+    ids: Vec<StateId>,
+}
+
+const TAG: u64 = !(u32::MAX as u64);
+
+#[inline]
+fn hash(state: &[u64]) -> u64 {
+    state.iter().fold(0x243f_6a88_85a3_08d3, |hash: u64, &word| {
+        let product = u128::from(hash ^ word) * 0x9e37_79b9_7f4a_7c15;
+        (product as u64 ^ (product >> 64) as u64).wrapping_mul(0xd6e8_feb8_6659_fd93)
+    })
+}
+
+impl Store {
+    pub fn new(width: usize) -> Self {
+        Self {
+            width,
+            words: Vec::new(),
+            count: 0,
+            slots: vec![0; 1 << 10],
+            shift: 54,
+            hashes: Vec::new(),
+            ids: Vec::new(),
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.count
+    }
+
+    #[inline]
+    pub fn get(&self, index: usize) -> &[u64] {
+        &self.words[index * self.width..][..self.width]
+    }
+
+    pub fn into_words(self) -> Vec<u64> {
+        self.words
+    }
+
+    /// The id of each of the states, which are added if they are new.
+    pub fn insert_all(&mut self, states: &[u64]) -> &[StateId] {
+        self.hashes.clear();
+        self.hashes.extend(states.chunks_exact(self.width).map(hash));
+        while (self.count + self.hashes.len()) * 3 > self.slots.len() * 2 {
+            self.grow();
+        }
+        // These loads do not depend on each other, so the processor fetches the slots in parallel.
+        std::hint::black_box(self.hashes.iter().fold(0, |all, &hash| all | self.slots[(hash >> self.shift) as usize]));
+
+        self.ids.clear();
+        for (state, &hash) in states.chunks_exact(self.width).zip(&self.hashes) {
+            let mut at = (hash >> self.shift) as usize;
+            let id = loop {
+                let slot = self.slots[at];
+                if slot == 0 {
+                    self.count += 1;
+                    self.slots[at] = hash & TAG | self.count as u64;
+                    state.iter().for_each(|&word| self.words.push(word));
+                    break self.count - 1;
+                }
+                let id = slot as u32 as usize - 1;
+                if (slot ^ hash) & TAG == 0 && self.words[id * self.width..].iter().zip(state).all(|(a, b)| a == b) {
+                    break id;
+                }
+                at = (at + 1) & (self.slots.len() - 1);
+            };
+            self.ids.push(StateId(id as u32));
+        }
+        &self.ids
+    }
+
+    fn grow(&mut self) {
+        let mut slots = vec![0; self.slots.len() * 2];
+        self.shift -= 1;
+        for &slot in self.slots.iter().filter(|&&slot| slot != 0) {
+            let mut at = (slot >> self.shift) as usize;
+            while slots[at] != 0 {
+                at = (at + 1) & (slots.len() - 1);
+            }
+            slots[at] = slot;
+        }
+        self.slots = slots;
+    }
+}

@@ -1,0 +1,259 @@
+//! One step of a program: the choices of a state, their successors and their rewards.
+
+use super::{
+    Distributions, Draft, Packed,
+    commands::{Compiled, Memo},
+    dispatch::Dispatch,
+};
+use crate::{
+    algebra::Rational,
+    check::{Program, Question, RewardItem},
+    diagnostic::Diagnostic,
+    ir::{Layout, Objective, WeightId, Weights},
+};
+
+/// The most successors of one state.
+const MAX_BRANCHES: usize = 1 << 24;
+
+/// The rows of some states, with packed successors.
+#[derive(Default)]
+pub(super) struct Batch {
+    pub words: Vec<u64>,
+    pub weights: Vec<WeightId>,
+    pub row_lengths: Vec<usize>,
+}
+
+impl Batch {
+    pub fn clear(&mut self) {
+        self.words.clear();
+        self.weights.clear();
+        self.row_lengths.clear();
+    }
+
+    /// Returns the copy of `state`.
+    #[inline]
+    fn push(&mut self, state: &[u64], weight: WeightId) -> &mut [u64] {
+        let start = self.words.len();
+        state.iter().for_each(|&word| self.words.push(word));
+        self.weights.push(weight);
+        &mut self.words[start..]
+    }
+}
+
+pub(super) struct Successors<'a> {
+    program: &'a Program<'a>,
+    layout: &'a Layout,
+    question: &'a Question,
+    dispatch: Dispatch,
+    commands: Vec<Compiled<'a>>,
+    rewards: Vec<(&'a RewardItem<'a>, Memo<'a>)>,
+    pub distributions: Distributions<'a>,
+    /// For each port, the synchronisations in which it comes first.
+    leads: Vec<Vec<usize>>,
+    /// For each port, whether it only ever moves alone.
+    is_solo: Vec<bool>,
+    /// Whether the commands of some synchronisation may assign the same variable.
+    may_clash: bool,
+    /// 1/n, for each number n of choices above 1 that some state has had.
+    shares: rustc_hash::FxHashMap<usize, WeightId>,
+
+    // Scratch space for one state.
+    enabled: Vec<usize>,
+    enabled_at: Vec<Vec<usize>>,
+    /// A synchronisation, and the end of its commands in `chosen`.
+    choices: Vec<(usize, usize)>,
+    chosen: Vec<usize>,
+    partial: Batch,
+}
+
+impl<'a> Successors<'a> {
+    pub fn new(
+        program: &'a Program<'a>,
+        layout: &'a Layout,
+        question: &'a Question,
+        rewards: &'a [RewardItem<'a>],
+        distributions: Distributions<'a>,
+    ) -> Self {
+        let (mut leads, mut is_solo) = (vec![Vec::new(); program.port_count], vec![true; program.port_count]);
+        for (index, synchronisation) in program.synchronisations.iter().enumerate() {
+            leads[synchronisation.ports[0]].push(index);
+            synchronisation.ports.iter().for_each(|&port| is_solo[port] &= synchronisation.ports.len() == 1);
+        }
+        let counts =
+            |item: &&RewardItem| item.action.is_none() || !matches!(question.query.objective, Objective::Instant(_));
+        let assigns_global =
+            |command: &crate::check::Command| command.assignments().any(|a| a.variable.index() < program.global_count);
+        Self {
+            dispatch: Dispatch::new(&program.commands, layout),
+            commands: program.commands.iter().map(|command| Compiled::new(command, layout)).collect(),
+            rewards: rewards.iter().filter(counts).map(|item| (item, Memo::new(vec![&item.value], layout))).collect(),
+            may_clash: program.commands.iter().any(|command| !is_solo[command.port] && assigns_global(command)),
+            enabled_at: vec![Vec::new(); program.port_count],
+            program,
+            layout,
+            question,
+            distributions,
+            leads,
+            is_solo,
+            shares: Default::default(),
+            enabled: Vec::new(),
+            choices: Vec::new(),
+            chosen: Vec::new(),
+            partial: Batch::default(),
+        }
+    }
+
+    /// Adds the state's row to `batch`, and its role and reward to `draft`.
+    pub fn expand(&mut self, state: Packed, draft: &mut Draft, batch: &mut Batch) -> Result<(), Diagnostic> {
+        let start = batch.weights.len();
+        self.choices.clear();
+        self.chosen.clear();
+        let stops = draft.push_role(self.question, &state)? && self.question.stops_early();
+        if !stops {
+            self.find_choices(state)?;
+        }
+        let share = match self.choices.len() {
+            0 | 1 => WeightId::ONE,
+            count => self.share(count, &mut draft.weights),
+        };
+        let mut first = 0;
+        for choice in 0..self.choices.len() {
+            let end = self.choices[choice].1;
+            self.take(first..end, share, state, &mut draft.weights, batch)?;
+            first = end;
+        }
+        if self.choices.is_empty() {
+            batch.push(state.words, WeightId::ONE);
+        }
+        batch.row_lengths.push(batch.weights.len() - start);
+        if self.question.structure.is_some() {
+            let reward = if stops { WeightId::ZERO } else { self.reward(state, share, &mut draft.weights)? };
+            draft.rewards.push(reward);
+        }
+        Ok(())
+    }
+
+    fn find_choices(&mut self, state: Packed) -> Result<(), Diagnostic> {
+        self.dispatch.find_enabled(state, &mut self.enabled)?;
+        let port_of = |command: usize| self.program.commands[command].port;
+        let mut synchronises = false;
+        for &command in &self.enabled {
+            if self.is_solo[port_of(command)] {
+                for &synchronisation in &self.leads[port_of(command)] {
+                    self.chosen.push(command);
+                    self.choices.push((synchronisation, self.chosen.len()));
+                }
+            } else {
+                self.enabled_at[port_of(command)].push(command);
+                synchronises = true;
+            }
+        }
+        if !synchronises {
+            return Ok(());
+        }
+        for &command in self.enabled.iter().filter(|&&command| !self.is_solo[port_of(command)]) {
+            for &synchronisation in &self.leads[port_of(command)] {
+                let partners = || {
+                    self.program.synchronisations[synchronisation].ports[1..].iter().map(|&port| &self.enabled_at[port])
+                };
+                let count = partners().fold(1usize, |count, commands| count.saturating_mul(commands.len()));
+                if count > MAX_BRANCHES - self.choices.len() {
+                    return Err(too_many_branches());
+                }
+                for mut combination in 0..count {
+                    self.chosen.push(command);
+                    for commands in partners() {
+                        let (rest, pick) = if count == 1 {
+                            (0, 0)
+                        } else {
+                            (combination / commands.len(), combination % commands.len())
+                        };
+                        self.chosen.push(commands[pick]);
+                        combination = rest;
+                    }
+                    self.choices.push((synchronisation, self.chosen.len()));
+                }
+            }
+        }
+        self.enabled.iter().for_each(|&command| self.enabled_at[port_of(command)].clear());
+        Ok(())
+    }
+
+    /// The probability of each of `count` choices.
+    fn share(&mut self, count: usize, weights: &mut Weights) -> WeightId {
+        if self.shares.is_empty() {
+            let warning =
+                Diagnostic::warning(format!("{count} choices are enabled at once, so each gets probability 1/{count}"));
+            self.distributions
+                .warnings
+                .push(warning.at(self.program.commands[self.chosen[0]].span).label("one of them"));
+        }
+        *self.shares.entry(count).or_insert_with(|| weights.intern(Rational::new(1, count as i64).into()))
+    }
+
+    /// Adds the successors of one choice: every combination of a branch from each of its commands.
+    #[inline]
+    fn take(
+        &mut self,
+        chosen: std::ops::Range<usize>,
+        share: WeightId,
+        state: Packed,
+        weights: &mut Weights,
+        batch: &mut Batch,
+    ) -> Result<(), Diagnostic> {
+        let (start, width) = (batch.weights.len(), self.layout.width);
+        let commands = &self.chosen[chosen];
+        for (probability, effect) in self.commands[commands[0]].branches(state, weights, &mut self.distributions)? {
+            effect.apply(state, batch.push(state.words, weights.mul(share, probability)), self.layout)?;
+        }
+        for &command in &commands[1..] {
+            self.partial.clear();
+            self.partial.words.extend(batch.words.drain(start * width..));
+            self.partial.weights.extend(batch.weights.drain(start..));
+            for (probability, effect) in self.commands[command].branches(state, weights, &mut self.distributions)? {
+                if batch.weights.len() > MAX_BRANCHES {
+                    return Err(too_many_branches());
+                }
+                for (words, &weight) in self.partial.words.chunks_exact(width).zip(&self.partial.weights) {
+                    effect.apply(state, batch.push(words, weights.mul(weight, probability)), self.layout)?;
+                }
+            }
+        }
+        if self.may_clash { self.check_globals(commands) } else { Ok(()) }
+    }
+
+    fn check_globals(&self, commands: &[usize]) -> Result<(), Diagnostic> {
+        let assignments = |command: &usize| self.program.commands[*command].assignments();
+        for (position, command) in commands.iter().enumerate() {
+            let clashes =
+                |variable| commands[..position].iter().flat_map(assignments).any(|other| other.variable == variable);
+            if let Some(assignment) = assignments(command).find(|assignment| clashes(assignment.variable)) {
+                let name = &self.layout.variables[assignment.variable.index()].name;
+                return Err(Diagnostic::error(format!("two commands that synchronise both assign `{name}`"))
+                    .at(assignment.span));
+            }
+        }
+        Ok(())
+    }
+
+    /// The state's own reward, plus each action's reward times the chance of that action.
+    fn reward(&mut self, state: Packed, share: WeightId, weights: &mut Weights) -> Result<WeightId, Diagnostic> {
+        let mut total = WeightId::ZERO;
+        for (item, memo) in &mut self.rewards {
+            let takes = |action| {
+                self.choices.iter().filter(|choice| self.program.synchronisations[choice.0].action == action).count()
+            };
+            let (times, chance) = item.action.map_or((1, WeightId::ONE), |action| (takes(action), share));
+            if times > 0 && item.guard.evaluate(&state)? {
+                let value = memo.get(state, weights, |_, _| Ok(()))?[0];
+                let part = weights.mul(value, chance);
+                total = (0..times).fold(total, |sum, _| weights.add(sum, part));
+            }
+        }
+        Ok(total)
+    }
+}
+
+fn too_many_branches() -> Diagnostic {
+    Diagnostic::error(format!("one state has more than {MAX_BRANCHES} successors, which is the limit"))
+}

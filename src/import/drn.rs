@@ -1,0 +1,198 @@
+//! Storm's explicit format, DRN.
+
+use rustc_hash::FxHashMap;
+
+use super::explicit::{Explicit, Structure};
+use crate::{
+    diagnostic::{Diagnostic, Result, Sources, Span},
+    ir::{Chain, StateId, Transition, WeightId},
+    load::Request,
+    syntax::ast::{Name, not_a_dtmc},
+};
+
+pub(crate) fn read(whole: Span, request: &Request, sources: &Sources) -> Result<Chain> {
+    let text = sources.text(whole);
+    let mut reader =
+        Reader { whole, text, chain: Explicit::default(), known: FxHashMap::default(), labels: FxHashMap::default() };
+    let mut lines = text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with("//"));
+    let count = reader.header(&mut lines)?;
+    if count > request.settings.limits.max_states() {
+        return Err(request.settings.limits.too_many_states("states").into());
+    }
+    reader.body(lines, count)?;
+    reader.chain.into_chain(whole, request, sources)
+}
+
+struct Reader<'a> {
+    whole: Span,
+    text: &'a str,
+    chain: Explicit<'a>,
+    /// Each expression and placeholder met so far.
+    known: FxHashMap<&'a str, WeightId>,
+    labels: FxHashMap<&'a str, usize>,
+}
+
+fn first_word(text: &str) -> (&str, &str) {
+    let (word, rest) = text.split_at(text.find([' ', '\t']).unwrap_or(text.len()));
+    (word, rest.trim_start())
+}
+
+impl<'a> Reader<'a> {
+    /// `part` is a slice of the text.
+    fn span(&self, part: &str) -> Span {
+        let start = part.as_ptr() as usize - self.text.as_ptr() as usize;
+        self.whole.with_range(start..start + part.len())
+    }
+
+    fn error(&self, part: &str, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::error(message).at(self.span(part))
+    }
+
+    fn truncated(&self, message: String) -> Diagnostic {
+        let text = self.text.trim_end();
+        self.error(&text[text.len()..], message).help("the file seems to be cut short")
+    }
+
+    fn number(&self, text: &str) -> Result<usize, Diagnostic> {
+        text.parse().map_err(|_| self.error(text, format!("expected a natural number, found `{text}`")))
+    }
+
+    /// Reads up to `@model`, and returns the number of states.
+    fn header(&mut self, lines: &mut impl Iterator<Item = &'a str>) -> Result<usize, Diagnostic> {
+        const SECTIONS: [&str; 7] =
+            ["@type", "@value_type", "@parameters", "@placeholders", "@reward_models", "@nr_states", "@nr_choices"];
+        let (mut section, mut count, mut has_type) = ("", None, false);
+        for mut line in lines {
+            if line == "@model" {
+                let missing = |what| self.error(line, format!("the header has no `{what}`"));
+                return if has_type { count.ok_or_else(|| missing("@nr_states")) } else { Err(missing("@type")) };
+            }
+            if line.starts_with('@') {
+                (section, line) = line.split_at(line.find([':', ' ']).unwrap_or(line.len()));
+                line = line.trim_start_matches([':', ' ']);
+                if !SECTIONS.contains(&section) {
+                    return Err(self
+                        .error(section, format!("DRN has no section `{section}`"))
+                        .suggest(section, SECTIONS));
+                }
+            }
+            match section {
+                _ if line.is_empty() => {}
+                "@type" if line.eq_ignore_ascii_case("dtmc") => has_type = true,
+                "@type" => return Err(not_a_dtmc(&line.to_lowercase(), self.span(line))),
+                "@value_type" if line.contains("interval") => {
+                    return Err(self.error(line, "pmcc does not support interval models"));
+                }
+                "@parameters" => {
+                    let names: Vec<_> =
+                        line.split_whitespace().map(|text| Name { text, span: self.span(text) }).collect();
+                    self.chain.parameters.extend(names);
+                }
+                "@placeholders" => {
+                    let parts = line.split_once(':').filter(|parts| parts.0.starts_with('$'));
+                    let (name, value) =
+                        parts.ok_or_else(|| self.error(line, "expected a placeholder, such as `$0 : 1-p`"))?;
+                    let value = self.weight(value)?;
+                    if self.known.insert(name.trim(), value).is_some() {
+                        return Err(self.error(name, "this placeholder is defined twice"));
+                    }
+                }
+                "@reward_models" => {
+                    let named =
+                        line.split_whitespace().map(|name| Structure { name: Some(name), ..Structure::default() });
+                    self.chain.structures.extend(named);
+                }
+                "@nr_states" => count = Some(self.number(line)?),
+                "@nr_choices" => drop(self.number(line)?),
+                _ => {}
+            }
+        }
+        Err(self.truncated("the file ends before `@model`".to_owned()))
+    }
+
+    fn body(&mut self, lines: impl Iterator<Item = &'a str>, count: usize) -> Result<(), Diagnostic> {
+        let mut has_action = false;
+        for line in lines {
+            let (word, rest) = first_word(line);
+            let next = self.chain.rows.len();
+            if word == "state" {
+                let (number, rest) = first_word(rest);
+                if self.number(number)? != next || next >= count {
+                    let expected = if next < count { format!("state {next}") } else { format!("only {count} states") };
+                    return Err(self.error(number, format!("expected {expected}")));
+                }
+                self.chain.rows.push((self.chain.transitions.len(), self.span(line)));
+                let rest = self.rewards(rest, StateId::new(next), false)?;
+                self.state_labels(rest, StateId::new(next));
+                has_action = false;
+            } else if next == 0 {
+                return Err(self.error(line, "expected `state 0`"));
+            } else if word == "action" {
+                if std::mem::replace(&mut has_action, true) {
+                    return Err(self.error(line, "a state of a dtmc has one action, but this is a second"));
+                }
+                self.rewards(first_word(rest).1, StateId::new(next - 1), true)?;
+            } else {
+                let (target, value) = line
+                    .split_once(':')
+                    .ok_or_else(|| self.error(line, "expected `state`, `action` or `SUCCESSOR : PROBABILITY`"))?;
+                let successor = self.number(target.trim())?;
+                if successor >= count {
+                    return Err(self.error(target, format!("there is no state {successor}: the header counts {count}")));
+                }
+                let weight = self.weight(value)?;
+                self.chain.transitions.push(Transition { successor: StateId::new(successor), weight });
+                self.chain.rows[next - 1].0 += 1;
+            }
+        }
+        if self.chain.rows.len() < count {
+            return Err(self.truncated(format!("the file ends after {} of its {count} states", self.chain.rows.len())));
+        }
+        self.chain.initial = self.labels.get("init").map_or(Vec::new(), |&index| self.chain.labels[index].1.clone());
+        Ok(())
+    }
+
+    fn weight(&mut self, text: &'a str) -> Result<WeightId, Diagnostic> {
+        let text = text.trim();
+        if let Some(&known) = self.known.get(text) {
+            return Ok(known);
+        }
+        if text.starts_with('$') {
+            return Err(self.error(text, format!("no placeholder is called `{text}`")));
+        }
+        let id = WeightId::new(self.chain.expressions.len());
+        self.chain.expressions.push(self.span(text));
+        self.known.insert(text, id);
+        Ok(id)
+    }
+
+    /// Reads `[r1, r2]` if it comes next, and returns the rest.
+    fn rewards(&mut self, text: &'a str, state: StateId, of_action: bool) -> Result<&'a str, Diagnostic> {
+        let Some(inside) = text.strip_prefix('[') else { return Ok(text) };
+        let (list, rest) = inside.split_once(']').ok_or_else(|| self.error(text, "this `[` is never closed"))?;
+        for (index, value) in list.split(',').enumerate() {
+            let reward = self.weight(value)?;
+            // Storm writes an empty name for a structure that has none.
+            if index == self.chain.structures.len() {
+                self.chain.structures.push(Structure::default());
+            }
+            let structure = &mut self.chain.structures[index];
+            if of_action { &mut structure.of_actions } else { &mut structure.of_states }.push((state, reward));
+        }
+        Ok(rest)
+    }
+
+    fn state_labels(&mut self, text: &'a str, state: StateId) {
+        for (index, part) in text.split('"').enumerate() {
+            let quoted = index % 2 == 1;
+            for name in part.split(|c: char| !quoted && c.is_whitespace()).filter(|name| !name.is_empty()) {
+                let position = *self.labels.entry(name).or_insert_with(|| {
+                    self.chain.labels.push((name, Vec::new()));
+                    self.chain.labels.len() - 1
+                });
+                let states = &mut self.chain.labels[position].1;
+                states.extend((states.last() != Some(&state)).then_some(state));
+            }
+        }
+    }
+}

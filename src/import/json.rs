@@ -1,0 +1,162 @@
+//! pmcc's own JSON.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, de::DeserializeOwned};
+
+use super::explicit::{self, Explicit, Structure};
+use crate::{
+    algebra::RationalFunction,
+    check::Scope,
+    diagnostic::{Diagnostic, Result, Source, Sources, Span},
+    emit::JSON_VERSION,
+    ir::{Domain, Kind, Module, StateId, Transition, WeightId, Weights},
+    load::Loader,
+    syntax::ast::Name,
+};
+
+/// The fields that every kind of module has.
+#[derive(Deserialize)]
+struct Header {
+    format: String,
+    version: u32,
+    kind: String,
+    parameters: Vec<String>,
+    #[serde(default)]
+    unused_parameters: Vec<String>,
+    domain: Option<SavedDomain>,
+    property: Option<String>,
+}
+
+#[derive(Deserialize)]
+struct SavedDomain {
+    weights: Vec<String>,
+    constraints: Vec<String>,
+    continuous: bool,
+}
+
+#[derive(Deserialize)]
+struct SavedChain {
+    weights: Vec<String>,
+    initial: Vec<u32>,
+    labels: BTreeMap<String, Vec<u32>>,
+    rows: Vec<Vec<(u32, u32)>>,
+    rewards: Option<Vec<u32>>,
+    #[serde(default)]
+    explored: bool,
+}
+
+/// A JSON file, and the expressions in its strings as sources of their own.
+struct File<'a> {
+    whole: Span,
+    header: Header,
+    sources: &'a mut Sources,
+}
+
+pub(crate) fn read(whole: Span, loader: &Loader, sources: &mut Sources) -> Result<Module> {
+    let mut file = File { header: deserialize(whole, sources)?, whole, sources };
+    match (file.header.format.as_str(), file.header.version, file.header.kind.as_str()) {
+        ("pmcc", JSON_VERSION, "chain") => file.chain(loader),
+        ("pmcc", JSON_VERSION, kind) => Err(file.error(format!("pmcc has no kind of module called `{kind}`")).into()),
+        ("pmcc", version, _) => Err(file
+            .error(format!("the format version is {version}, but this pmcc reads {JSON_VERSION}"))
+            .help("update pmcc")
+            .into()),
+        (format, ..) => Err(file.error(format!("the format is `{format}`, not `pmcc`")).into()),
+    }
+}
+
+/// The kind that a file claims to hold. [`read`] reports what is wrong with one that claims none.
+pub(crate) fn kind(text: &str) -> Kind {
+    let claimed = serde_json::from_str::<Header>(text).map(|header| header.kind).unwrap_or_default();
+    Kind::ALL.into_iter().find(|kind| kind.to_string().to_lowercase() == claimed).unwrap_or(Kind::Chain)
+}
+
+fn deserialize<T: DeserializeOwned>(whole: Span, sources: &Sources) -> Result<T> {
+    let text = sources.text(whole);
+    serde_json::from_str(text).map_err(|error| {
+        let line: usize = text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
+        let at = text.floor_char_boundary(line + error.column().saturating_sub(1));
+        let cause = error.to_string();
+        let cause = cause.rsplit_once(" at line ").map_or(&*cause, |parts| parts.0);
+        Diagnostic::error(format!("this is not pmcc's JSON: {cause}")).at(whole.with_range(at..at)).into()
+    })
+}
+
+impl File<'_> {
+    fn error(&self, message: String) -> Diagnostic {
+        Diagnostic::error(format!("{}: {message}", self.sources.get(self.whole).name()))
+    }
+
+    fn add_all(&mut self, what: &str, texts: &[String]) -> Vec<Span> {
+        let name = format!("{} ({what})", self.sources.get(self.whole).name());
+        texts.iter().map(|text| self.sources.add(Source::new(&name, text))).collect()
+    }
+
+    fn functions(&mut self, what: &str, texts: &[String]) -> Result<Vec<RationalFunction>> {
+        let spans = self.add_all(what, texts);
+        let items = explicit::declarations(&names(&self.header.parameters, self.whole))?;
+        let (exprs, mut weights) = (explicit::parse_all(&spans, self.sources)?, Weights::default());
+        let ids = explicit::evaluate_all(&exprs, &mut Scope::new(&items, &[]), &mut weights)?;
+        Ok(ids.into_iter().map(|id| weights[id].clone()).collect())
+    }
+
+    fn domain(&mut self) -> Result<Option<Domain>> {
+        explicit::declarations(&names(&self.header.unused_parameters, self.whole))?;
+        let Some(saved) = self.header.domain.take() else { return Ok(None) };
+        Ok(Some(Domain {
+            weights: self.functions("domain", &saved.weights)?,
+            constraints: self.functions("domain", &saved.constraints)?,
+            parameters: self.header.parameters.clone(),
+            unused: self.header.unused_parameters.clone(),
+            is_continuous: saved.continuous,
+        }))
+    }
+
+    fn chain(&mut self, loader: &Loader) -> Result<Module> {
+        let saved: SavedChain = deserialize(self.whole, self.sources)?;
+        let domain = self.domain()?.filter(|_| !saved.explored);
+        let expressions = self.add_all("weights", &saved.weights);
+        let request = loader.request(self.header.property.as_deref(), self.sources);
+        let within = |what: &str, index: u32, count: usize| match (index as usize) < count {
+            true => Ok(index),
+            false => Err(self.error(format!("there is no {what} {index}"))),
+        };
+        let state = |index: u32| within("state", index, saved.rows.len()).map(StateId);
+        let weight = |index: u32| within("weight", index, saved.weights.len()).map(WeightId);
+        let states = |list: &[u32]| {
+            let set = list.iter().map(|&index| state(index)).collect::<Result<std::collections::BTreeSet<_>, _>>();
+            set.map(Vec::from_iter)
+        };
+
+        let mut chain = Explicit { expressions, initial: states(&saved.initial)?, ..Explicit::default() };
+        chain.parameters = names(&self.header.parameters, self.whole);
+        if domain.is_none() {
+            chain.parameters.extend(names(&self.header.unused_parameters, self.whole));
+        } else if loader.has_constants() {
+            return Err(self
+                .error("--const cannot fix a parameter of a reduced chain".to_owned())
+                .help("give it with the source model")
+                .into());
+        }
+        chain.saved = domain;
+        for (name, list) in &saved.labels {
+            chain.labels.push((name, states(list)?));
+        }
+        for row in &saved.rows {
+            for &(successor, index) in row {
+                chain.transitions.push(Transition { successor: state(successor)?, weight: weight(index)? });
+            }
+            chain.rows.push((chain.transitions.len(), self.whole));
+        }
+        if let Some(rewards) = &saved.rewards {
+            let of_states = rewards.iter().zip(0..).map(|(&reward, index)| Ok((state(index)?, weight(reward)?)));
+            chain.structures.push(Structure { of_states: of_states.collect::<Result<_>>()?, ..Structure::default() });
+        }
+        chain.into_chain(self.whole, &request, self.sources).map(Module::from)
+    }
+}
+
+fn names(texts: &[String], span: Span) -> Vec<Name<'_>> {
+    texts.iter().map(|text| Name { text, span }).collect()
+}

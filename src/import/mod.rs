@@ -1,0 +1,5 @@
+//! Readers for chains that list their states: Storm's DRN and pmcc's own JSON.
+
+pub(crate) mod drn;
+mod explicit;
+pub(crate) mod json;

@@ -1,0 +1,58 @@
+//! The parameters, and the points at which a model is a Markov chain.
+
+use crate::algebra::{ParameterId, RationalFunction};
+
+/// The parameters and the conditions on them, taken from the explored chain and untouched by passes.
+///
+/// A point is in the domain if no [weight](Self::weights) is negative and each [constraint](Self::constraints) is
+/// 1. It is *graph-preserving* if, moreover, no weight is 0. Reductions keep the value at those points.
+#[derive(Clone, Debug, Default)]
+pub struct Domain {
+    pub(crate) parameters: Vec<String>,
+    /// Declared in the source, but absent from the explored chain.
+    pub(crate) unused: Vec<String>,
+    pub(crate) weights: Vec<RationalFunction>,
+    pub(crate) constraints: Vec<RationalFunction>,
+    /// Whether the value is a polynomial in the weights, so that reductions hold where a weight is 0 too.
+    pub(crate) is_continuous: bool,
+}
+
+impl Domain {
+    /// The names of the parameters of the explored chain. A point has one number for each, in this order.
+    pub fn parameters(&self) -> &[String] {
+        &self.parameters
+    }
+
+    /// The parameter with this name.
+    pub fn parameter(&self, name: &str) -> Option<ParameterId> {
+        self.parameters.iter().position(|known| known == name).map(ParameterId::new)
+    }
+
+    /// The transition probabilities that hold a parameter.
+    pub fn weights(&self) -> &[RationalFunction] {
+        &self.weights
+    }
+
+    /// The sums of probabilities that are not 1 by themselves, such as `u + v`.
+    pub fn constraints(&self) -> &[RationalFunction] {
+        &self.constraints
+    }
+
+    /// Every parameter of the source.
+    pub(crate) fn declared(&self) -> impl Iterator<Item = &str> {
+        self.parameters.iter().chain(&self.unused).map(String::as_str)
+    }
+
+    /// `wish`, with as many underscores as it takes to be new.
+    pub(crate) fn unused_name(wish: &str, is_taken: impl Fn(&str) -> bool) -> String {
+        let mut name = wish.to_owned();
+        while is_taken(&name) {
+            name.push('_');
+        }
+        name
+    }
+
+    pub(crate) fn text(&self, function: &RationalFunction) -> String {
+        function.to_text(&self.parameters)
+    }
+}

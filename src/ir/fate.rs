@@ -1,0 +1,75 @@
+//! The values that the graph alone decides.
+
+use super::{Chain, Objective, StateId, WeightId};
+use crate::graph::{Adjacency, Graph};
+
+/// What the graph says of a state's value, at every graph-preserving point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Fate {
+    /// The value depends on the weights.
+    Open,
+    /// The value is that of a goal state.
+    Goal,
+    /// The value is that of a state that loops for ever, outside the goal and without a reward.
+    Lost,
+}
+
+/// The fate of each state.
+pub(crate) struct Fates {
+    pub of: Vec<Fate>,
+    /// A goal state, and a lost state that reaches only lost states.
+    exemplars: [Option<StateId>; 2],
+}
+
+impl Fates {
+    /// The one state that can stand for all that share this state's fate, or the state itself if its fate is open.
+    #[inline]
+    pub fn exemplar(&self, state: StateId) -> StateId {
+        match self.of[state.index()] {
+            Fate::Open => None,
+            Fate::Goal => self.exemplars[0],
+            Fate::Lost => self.exemplars[1],
+        }
+        .unwrap_or(state)
+    }
+}
+
+impl Chain {
+    /// `predecessors` is the chain's graph, reversed.
+    pub(crate) fn fates(&self, predecessors: &Adjacency) -> Fates {
+        let reaching = |is_target: &dyn Fn(StateId) -> bool| {
+            predecessors.search(self.states().filter(|&state| is_target(state)).map(|state| state.0)).0
+        };
+        let earning = || reaching(&|state| self.reward(state) != WeightId::ZERO);
+        let objective = self.query.objective;
+        let hopeful = match objective {
+            Objective::Cumulative(_) | Objective::Instant(_) => earning(),
+            _ => reaching(&|state| self.is_goal(state)),
+        };
+        let at_risk = || reaching(&|state| !hopeful[state.index()]);
+        let classify = |is_lost: &dyn Fn(usize) -> bool, is_goal: &dyn Fn(usize) -> bool| {
+            let fate = |s| {
+                if is_lost(s) {
+                    Fate::Lost
+                } else if is_goal(s) {
+                    Fate::Goal
+                } else {
+                    Fate::Open
+                }
+            };
+            (0..self.state_count()).map(fate).collect()
+        };
+        let of = if objective == Objective::Reward {
+            let (at_risk, earning) = (at_risk(), earning());
+            classify(&|s| at_risk[s], &|s| !earning[s])
+        } else if objective.counts_steps() {
+            classify(&|s| !hopeful[s], &|s| objective.stops_at_goal() && self.roles[s].goal)
+        } else {
+            let at_risk = at_risk();
+            classify(&|s| !hopeful[s], &|s| !at_risk[s])
+        };
+        let exemplars =
+            [self.states().find(|&state| self.is_goal(state)), self.states().find(|state| !hopeful[state.index()])];
+        Fates { of, exemplars }
+    }
+}

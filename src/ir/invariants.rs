@@ -1,0 +1,39 @@
+//! What holds of every chain.
+
+use super::{Chain, StateId, WeightId};
+use crate::{
+    diagnostic::{Diagnostic, Result},
+    graph::Graph,
+};
+
+impl Chain {
+    /// Checks that
+    ///
+    /// - the initial states and the landmarks reach every state;
+    /// - each row sums to 1, or may do so under a constraint, and no constant probability is negative;
+    /// - a goal state loops and earns nothing, if the query ends there.
+    pub fn validate(&self) -> Result<()> {
+        let broken =
+            |state: StateId, what: &str| Err(Diagnostic::error(format!("state {} {what}", state.index())).into());
+        let (reached, _) = self.rows.search(self.roots().map(|state| state.0));
+        let mut weights = self.weights.clone();
+        for state in self.states() {
+            let row = self.row(state);
+            let sum = row.iter().fold(WeightId::ZERO, |sum, transition| weights.add(sum, transition.weight));
+            if sum != WeightId::ONE && (self.domain.constraints.is_empty() || weights[sum].as_constant().is_some()) {
+                return broken(state, &format!("has probabilities that sum to {}", self.domain.text(&weights[sum])));
+            }
+            if row.iter().any(|transition| weights[transition.weight].as_constant().is_some_and(|c| c.sign().is_le())) {
+                return broken(state, "has a probability that is not positive");
+            }
+            if !reached[state.index()] {
+                return broken(state, "is unreachable");
+            }
+            let is_idle = self.is_absorbing(state) && self.reward(state) == WeightId::ZERO;
+            if self.query.objective.stops_at_goal() && self.is_goal(state) && !is_idle {
+                return broken(state, "is a goal, but moves on or earns a reward");
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,127 @@
+//! What flows through a pipeline.
+
+use std::fmt;
+
+use super::{Chain, Domain};
+use crate::{
+    algebra::ParameterId,
+    diagnostic::{Diagnostic, Result},
+};
+
+/// The input and the output of a pass.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Module {
+    /// A parametric Markov chain.
+    Chain(Chain),
+}
+
+/// The type of a [`Module`], by which a pipeline is checked before it runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Kind {
+    /// A [`Chain`].
+    Chain,
+    /// An arithmetic circuit.
+    Circuit,
+    /// An algebraic branching program.
+    Abp,
+}
+
+impl Kind {
+    pub(crate) const ALL: [Self; 3] = [Self::Chain, Self::Circuit, Self::Abp];
+
+    pub(crate) fn with_article(self) -> &'static str {
+        match self {
+            Self::Chain => "a chain",
+            Self::Circuit => "a circuit",
+            Self::Abp => "an ABP",
+        }
+    }
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(self.with_article().split_once(' ').map_or("", |words| words.1))
+    }
+}
+
+/// How large a module is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(untagged)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "each field is a count of what it names")]
+pub enum Size {
+    Chain { states: usize, transitions: usize },
+}
+
+impl Size {
+    pub(crate) fn counts(self) -> [(usize, &'static str); 2] {
+        match self {
+            Self::Chain { states, transitions } => [(states, "states"), (transitions, "transitions")],
+        }
+    }
+}
+
+impl fmt::Display for Size {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let [(first, unit), (second, other)] = self.counts();
+        write!(f, "{first} {unit}, {second} {other}")
+    }
+}
+
+impl Module {
+    /// The type.
+    pub fn kind(&self) -> Kind {
+        match self {
+            Self::Chain(_) => Kind::Chain,
+        }
+    }
+
+    /// The size.
+    pub fn size(&self) -> Size {
+        match self {
+            Self::Chain(chain) => Size::Chain { states: chain.state_count(), transitions: chain.transition_count() },
+        }
+    }
+
+    /// The parameters and the conditions on them.
+    pub fn domain(&self) -> &Domain {
+        match self {
+            Self::Chain(chain) => chain.domain(),
+        }
+    }
+
+    /// The property that the module answers, in terms of the labels that the backends print.
+    pub fn property(&self) -> String {
+        match self {
+            Self::Chain(chain) => chain.property(),
+        }
+    }
+
+    /// The parameters that occur in the module, ascending.
+    pub fn parameters_in_use(&self) -> Vec<ParameterId> {
+        match self {
+            Self::Chain(chain) => chain.parameters_in_use(),
+        }
+    }
+
+    /// The chain, or an error that says what the module is instead.
+    pub fn as_chain(&self) -> Result<&Chain> {
+        match self {
+            Self::Chain(chain) => Ok(chain),
+            #[allow(unreachable_patterns)]
+            _ => Err(self.is_not(Kind::Chain).into()),
+        }
+    }
+
+    fn is_not(&self, wanted: Kind) -> Diagnostic {
+        Diagnostic::error(format!("expected {}, found {}", wanted.with_article(), self.kind().with_article()))
+    }
+}
+
+impl From<Chain> for Module {
+    fn from(chain: Chain) -> Self {
+        Self::Chain(chain)
+    }
+}

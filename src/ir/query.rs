@@ -1,0 +1,154 @@
+//! What is asked of a chain.
+
+use std::fmt;
+
+use crate::algebra::Rational;
+
+/// The steps, counted from 0, at which reaching the goal counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Window {
+    /// The first such step.
+    pub first: u64,
+    /// The last such step, if there is one.
+    pub last: Option<u64>,
+}
+
+impl Window {
+    /// No step bound.
+    pub const ALWAYS: Self = Self { first: 0, last: None };
+}
+
+/// In PRISM's syntax: `<=5`, `[2,5]`, or nothing.
+impl fmt::Display for Window {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match (self.first, self.last) {
+            (0, None) => Ok(()),
+            (0, Some(last)) => write!(f, "<={last}"),
+            (first, None) => write!(f, ">={first}"),
+            (first, Some(last)) => write!(f, "[{first},{last}]"),
+        }
+    }
+}
+
+/// The quantity that is a state's value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Objective {
+    /// The probability of being in the goal within the window, with no avoided state before: `F`, `U` and `X`.
+    Reach(Window),
+    /// The probability of not being in the goal within the window: `G`.
+    Never(Window),
+    /// The expected reward before the goal, which is infinite unless the goal is certain: `R [ F ]`.
+    Reward,
+    /// The expected reward of this many steps: `R [ C<=k ]`.
+    Cumulative(u64),
+    /// The expected reward of the state at this step: `R [ I=k ]`.
+    Instant(u64),
+}
+
+impl Objective {
+    /// Whether the value is an expected reward rather than a probability.
+    pub fn is_reward(self) -> bool {
+        self.window().is_none()
+    }
+
+    /// Whether the number of steps matters.
+    pub fn counts_steps(self) -> bool {
+        self != Self::Reward && self.window() != Some(Window::ALWAYS)
+    }
+
+    pub(crate) fn window(self) -> Option<Window> {
+        match self {
+            Self::Reach(window) | Self::Never(window) => Some(window),
+            _ => None,
+        }
+    }
+
+    /// Whether a path is decided once it meets a goal or an avoided state.
+    pub(crate) fn stops_at_goal(self) -> bool {
+        self == Self::Reward || self.window().is_some_and(|window| window.first == 0)
+    }
+
+    /// Whether only finitely many steps matter.
+    pub(crate) fn has_horizon(self) -> bool {
+        self.counts_steps() && self.window().is_none_or(|window| window.last.is_some())
+    }
+
+    /// The same question, asked one step earlier.
+    pub(crate) fn delayed(self) -> Self {
+        let delay =
+            |Window { first, last }| Window { first: first + u64::from(first > 0), last: last.map(|last| last + 1) };
+        match self {
+            Self::Reach(window) => Self::Reach(delay(window)),
+            Self::Never(window) => Self::Never(delay(window)),
+            Self::Reward => Self::Reward,
+            Self::Cumulative(steps) => Self::Cumulative(steps + 1),
+            Self::Instant(step) => Self::Instant(step + 1),
+        }
+    }
+}
+
+/// A bound that the value is compared with, as in `P>=0.9`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Threshold {
+    /// The number.
+    pub bound: Rational,
+    /// Whether the value should be above the bound.
+    pub is_lower: bool,
+    /// Whether equality fails.
+    pub is_strict: bool,
+}
+
+impl fmt::Display for Threshold {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let bound = crate::algebra::Notation::prism(&[]).number(&self.bound);
+        write!(f, "{}{}{bound}", if self.is_lower { ">" } else { "<" }, if self.is_strict { "" } else { "=" })
+    }
+}
+
+/// How the values of several initial states make one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Filter {
+    /// The least.
+    Min,
+    /// The greatest.
+    Max,
+}
+
+impl Filter {
+    pub(crate) fn name(self) -> &'static str {
+        if self == Self::Min { "min" } else { "max" }
+    }
+}
+
+/// The question that a module answers. Its sets of states are part of the chain.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Query {
+    /// The quantity.
+    pub objective: Objective,
+    /// The bound, unless the property has `=?`.
+    pub threshold: Option<Threshold>,
+    /// How several initial states combine. `avg` and `state` leave a single initial state instead.
+    pub filter: Option<Filter>,
+}
+
+impl Query {
+    /// The property in terms of the labels that the backends print.
+    pub(crate) fn to_text(&self, avoids: bool, several_initial: bool) -> String {
+        let bound = self.threshold.as_ref().map_or("=?".to_owned(), Threshold::to_string);
+        let text = match self.objective {
+            Objective::Reach(window) if avoids => format!("P{bound} [ !\"avoid\" U{window} \"goal\" ]"),
+            Objective::Reach(window) => format!("P{bound} [ F{window} \"goal\" ]"),
+            Objective::Never(window) => format!("P{bound} [ G{window} !\"goal\" ]"),
+            Objective::Reward => format!("R{bound} [ F \"goal\" ]"),
+            Objective::Cumulative(steps) => format!("R{bound} [ C<={steps} ]"),
+            Objective::Instant(step) => format!("R{bound} [ I={step} ]"),
+        };
+        match self.filter {
+            Some(filter) if several_initial => format!("filter({}, {text}, \"init\")", filter.name()),
+            _ => text,
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! The transitions of a chain, in compressed sparse rows.
+
+use super::{StateId, WeightId, Weights};
+use crate::graph::Graph;
+
+/// One entry of a row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Transition {
+    /// Where it leads.
+    pub successor: StateId,
+    /// Its probability.
+    pub weight: WeightId,
+}
+
+/// Each row is sorted by successor, names a successor once, and has no weight 0.
+#[derive(Clone, Debug)]
+pub(crate) struct Rows {
+    starts: Vec<u32>,
+    transitions: Vec<Transition>,
+}
+
+impl Default for Rows {
+    fn default() -> Self {
+        Self { starts: vec![0], transitions: Vec::new() }
+    }
+}
+
+impl Rows {
+    /// The most transitions that the offsets can count, less room for one more row.
+    pub const MAX_TRANSITIONS: usize = 1 << 31;
+
+    /// Adds to the row under construction.
+    #[inline]
+    pub fn push(&mut self, successor: StateId, weight: WeightId) {
+        self.transitions.push(Transition { successor, weight });
+    }
+
+    /// Closes the row under construction, adding up the weights to each successor.
+    #[inline]
+    pub fn end_row(&mut self, weights: &mut Weights) {
+        let start = self.starts[self.starts.len() - 1] as usize;
+        match &mut self.transitions[start..] {
+            // The row sums to 1 throughout the domain, even where that takes a constraint.
+            [only] => only.weight = WeightId::ONE,
+            row if row.is_sorted_by(|a, b| a.successor < b.successor) => {}
+            _ => self.merge_tail(start, weights),
+        }
+        self.starts.push(u32::try_from(self.transitions.len()).expect("builders stay below MAX_TRANSITIONS"));
+    }
+
+    fn merge_tail(&mut self, start: usize, weights: &mut Weights) {
+        self.transitions[start..].sort_unstable();
+        let (mut kept, mut next) = (start, start);
+        while let Some(&(mut merged)) = self.transitions.get(next) {
+            next += 1;
+            while let Some(same) = self.transitions.get(next).filter(|t| t.successor == merged.successor) {
+                merged.weight = weights.add(merged.weight, same.weight);
+                next += 1;
+            }
+            self.transitions[kept] = merged;
+            kept += usize::from(merged.weight != WeightId::ZERO);
+        }
+        self.transitions.truncate(kept);
+        if let [only] = &mut self.transitions[start..] {
+            only.weight = WeightId::ONE;
+        }
+    }
+
+    pub fn transition_count(&self) -> usize {
+        self.transitions.len()
+    }
+
+    pub fn weights(&self) -> impl Iterator<Item = WeightId> {
+        self.transitions.iter().map(|transition| transition.weight)
+    }
+
+    pub fn weights_mut(&mut self) -> impl Iterator<Item = &mut WeightId> {
+        self.transitions.iter_mut().map(|transition| &mut transition.weight)
+    }
+}
+
+impl Graph for Rows {
+    type Edge = Transition;
+
+    #[inline]
+    fn vertex_count(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    #[inline]
+    fn edges(&self, state: u32) -> &[Transition] {
+        &self.transitions[self.starts[state as usize] as usize..self.starts[state as usize + 1] as usize]
+    }
+
+    #[inline]
+    fn target(edge: Transition) -> u32 {
+        edge.successor.0
+    }
+}

@@ -1,0 +1,110 @@
+//! Interned weights.
+
+use std::{ops::Index, sync::Arc};
+
+use rustc_hash::FxHashMap;
+
+use crate::{
+    algebra::{Rational, RationalFunction},
+    id::define_id,
+};
+
+define_id!(
+    /// A probability or a reward in a table of [`Weights`]. Equal functions have equal ids.
+    pub WeightId
+);
+
+impl WeightId {
+    /// The constant 0, in every table.
+    pub const ZERO: Self = Self(0);
+    /// The constant 1, in every table.
+    pub const ONE: Self = Self(1);
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Operation {
+    Add,
+    Mul,
+}
+
+/// The distinct weights of a chain. Arithmetic on ids is memoised.
+#[derive(Clone, Debug)]
+pub struct Weights {
+    functions: Vec<Arc<RationalFunction>>,
+    ids: FxHashMap<Arc<RationalFunction>, WeightId>,
+    results: FxHashMap<(Operation, WeightId, WeightId), WeightId>,
+}
+
+impl Default for Weights {
+    fn default() -> Self {
+        let mut table = Self { functions: Vec::new(), ids: FxHashMap::default(), results: FxHashMap::default() };
+        table.intern(Rational::ZERO.into());
+        table.intern(Rational::ONE.into());
+        table
+    }
+}
+
+impl Weights {
+    /// The id of a function, which is added if it is new.
+    pub fn intern(&mut self, function: RationalFunction) -> WeightId {
+        self.share(&Arc::new(function))
+    }
+
+    /// The sum.
+    #[inline]
+    pub fn add(&mut self, a: WeightId, b: WeightId) -> WeightId {
+        match (a.min(b), a.max(b)) {
+            (WeightId::ZERO, other) => other,
+            (a, b) => self.compute(Operation::Add, a, b),
+        }
+    }
+
+    /// The product.
+    #[inline]
+    pub fn mul(&mut self, a: WeightId, b: WeightId) -> WeightId {
+        match (a.min(b), a.max(b)) {
+            (WeightId::ZERO, _) => WeightId::ZERO,
+            (WeightId::ONE, other) => other,
+            (a, b) => self.compute(Operation::Mul, a, b),
+        }
+    }
+
+    /// Every function, in the order of the ids.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &RationalFunction> {
+        self.functions.iter().map(|function| &**function)
+    }
+
+    fn compute(&mut self, operation: Operation, a: WeightId, b: WeightId) -> WeightId {
+        if let Some(&known) = self.results.get(&(operation, a, b)) {
+            return known;
+        }
+        let result = self.intern(match operation {
+            Operation::Add => &self[a] + &self[b],
+            Operation::Mul => &self[a] * &self[b],
+        });
+        self.results.insert((operation, a, b), result);
+        result
+    }
+
+    fn share(&mut self, function: &Arc<RationalFunction>) -> WeightId {
+        *self.ids.entry(Arc::clone(function)).or_insert_with(|| {
+            self.functions.push(Arc::clone(function));
+            WeightId::new(self.functions.len() - 1)
+        })
+    }
+
+    /// Keeps only the weights among `uses`, numbered in order of first use, and rewrites `uses` to match.
+    pub(crate) fn compact<'a>(&mut self, uses: impl Iterator<Item = &'a mut WeightId>) {
+        let old = std::mem::take(self);
+        let mut new = vec![None; old.functions.len()];
+        uses.for_each(|id| *id = *new[id.index()].get_or_insert_with(|| self.share(&old.functions[id.index()])));
+    }
+}
+
+impl Index<WeightId> for Weights {
+    type Output = RationalFunction;
+
+    fn index(&self, id: WeightId) -> &RationalFunction {
+        &self.functions[id.index()]
+    }
+}
