@@ -1,0 +1,45 @@
+//! Collapses each never-worse class into its exit.
+//!
+//! If every path from `s` to goal or fail passes through `u`, then `s` and `u` have the same value at every
+//! graph-preserving point. This is Algorithm 1 of Engelen, Pérez and Rao. Its classes are the top-level subtrees of
+//! the post-dominator tree, which takes near-linear time to find.
+//!
+//! ```text
+//! 0 -p-> 1, 0 -(1-p)-> 2, 1 -> 2, 2 -q-> goal   becomes   2 -q-> goal
+//! ```
+
+use crate::{
+    diagnostic::Result,
+    graph::{Graph, top_dominators},
+    ir::{Chain, Fate, Module, StateId, WeightId},
+    pipeline::{Context, Pass, PassInfo},
+};
+
+pub(super) fn info() -> PassInfo {
+    PassInfo::new("nwr", "collapses each never-worse class into its exit").details(
+        "If every path from a state to goal or fail passes through another, the two have the same value.\n\
+         A state that earns a reward is an exit too. The pass includes the work of `extremal`, and refuses a step bound.",
+    )
+}
+
+pub(super) struct NeverWorse;
+
+impl Pass for NeverWorse {
+    fn run(&self, module: &Module, _: &mut Context) -> Result<Module> {
+        let chain = module.as_chain()?;
+        chain.require_no_step_bound("nwr")?;
+        Ok(collapse(chain).into())
+    }
+}
+
+fn collapse(chain: &Chain) -> Chain {
+    let predecessors = chain.rows.reversed();
+    let fates = chain.fates(&predecessors);
+    if chain.states().any(|state| fates.exemplar(state) != state) {
+        return collapse(&chain.merge(|state| fates.exemplar(state)));
+    }
+    let is_exit = |state: &StateId| fates.of[state.index()] != Fate::Open || chain.reward(*state) != WeightId::ZERO;
+    let exits: Vec<u32> = chain.states().filter(is_exit).map(|state| state.0).collect();
+    let top = top_dominators(&predecessors, &chain.rows, &exits);
+    chain.merge(|state| StateId(top[state.index()]))
+}

@@ -1,0 +1,61 @@
+//! The `pmcc` command. Each subcommand is one file: arguments in, a call to the library, printing.
+
+mod input;
+mod interrupt;
+mod opt;
+mod output;
+mod passes;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// A compiler for parametric Markov chains.
+#[derive(Parser)]
+#[command(version, max_term_width = 110)]
+#[command(after_help = "Exit status: 0 done or holds, 1 bad input or a limit, 2 bad usage, 3 fails, 4 unknown.")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+#[allow(clippy::large_enum_variant, reason = "it exists once")]
+enum Command {
+    Opt(opt::Args),
+    Passes(passes::Args),
+}
+
+/// Why a subcommand stopped early.
+enum Failure {
+    Error(pmcc::Error),
+    /// Whoever read the output has seen enough.
+    ClosedPipe,
+}
+
+impl<E: Into<pmcc::Error>> From<E> for Failure {
+    fn from(error: E) -> Self {
+        Self::Error(error.into())
+    }
+}
+
+type Done<T = ExitCode> = Result<T, Failure>;
+
+fn main() -> ExitCode {
+    let command = Cli::parse().command;
+    interrupt::install();
+    let result = match command {
+        Command::Opt(args) => opt::run(args),
+        Command::Passes(args) => passes::run(args),
+    };
+    terminal::clear_progress();
+    match result {
+        Ok(status) => status,
+        Err(Failure::ClosedPipe) => ExitCode::SUCCESS,
+        Err(Failure::Error(error)) => {
+            error.diagnostics().iter().for_each(terminal::diagnose);
+            ExitCode::FAILURE
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! `pmcc opt`.
+
+use std::{
+    path::{Path, PathBuf},
+    process::ExitCode,
+    time::Instant,
+};
+
+use clap::ValueEnum;
+use pmcc::{
+    Format, Loader, Outcome, Registry,
+    ir::{Kind, Size},
+};
+use serde_json::{Value, json};
+
+use crate::{Done, input::Input, output::Output, terminal};
+
+/// Run a pipeline of passes and print the result
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  pmcc opt brp.pm --const N=16,MAX=2 --prop 'P=? [ F s=5 ]' -o small.pm")]
+pub struct Args {
+    /// The passes, separated by commas; `pmcc passes` lists them
+    #[arg(long, value_name = "LIST", default_value = "reduce")]
+    passes: String,
+
+    /// The format [default: by the ending of -o, or else prism for a chain and json for the rest]
+    #[arg(long, value_name = "FORMAT")]
+    emit: Option<Emit>,
+
+    /// Write to FILE, which is replaced only on success
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// Write the size after each pass, and the property to ask, as JSON
+    #[arg(long, value_name = "FILE")]
+    stats: Option<PathBuf>,
+
+    /// Print the module after each pass to standard error
+    #[arg(long)]
+    print_after_all: bool,
+
+    #[command(flatten)]
+    input: Input,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Emit {
+    Prism,
+    Json,
+    Dot,
+}
+
+impl Args {
+    fn format(&self, kind: Kind) -> Format {
+        let by_ending = || Emit::from_str(self.output.as_deref()?.extension()?.to_str()?, true).ok();
+        match self.emit.or_else(by_ending) {
+            Some(Emit::Prism) => Format::Prism,
+            Some(Emit::Dot) => Format::Dot,
+            None if kind == Kind::Chain => Format::Prism,
+            Some(Emit::Json) | None => Format::Json,
+        }
+    }
+}
+
+pub fn run(args: Args) -> Done {
+    let pipeline = Registry::standard().parse(&args.passes)?;
+    let start = Instant::now();
+    let source = args.input.source()?;
+    let kind = pipeline.check(Loader::kind(&source))?;
+    let format = args.format(kind);
+    format.check(kind)?;
+    let open = |path: Option<&Path>| path.map(|path| Output::open(Some(path))).transpose();
+    let (mut output, mut stats) = (Output::open(args.output.as_deref())?, open(args.stats.as_deref())?);
+
+    let module = args.input.loader(&pipeline.landmarks())?.load(&source)?;
+    let built = timed(module.size(), start.elapsed().as_secs_f64());
+    let outcome = pipeline.run_observed(module, &args.input.settings(), |step, module| {
+        if args.print_after_all {
+            let format = if format.check(module.kind()).is_ok() { args.format(module.kind()) } else { Format::Json };
+            terminal::print(&format!("// After {}\n{}\n", step.name, format.to_text(module)?));
+        }
+        Ok(())
+    })?;
+
+    output.write(|out| format.write(&outcome.module, out))?;
+    if let Some(stats) = &mut stats {
+        stats.write(|out| writeln!(out, "{:#}", statistics(built, &outcome)))?;
+    }
+    Output::commit([output].into_iter().chain(stats))?;
+    outcome.steps.iter().for_each(|step| terminal::print(&format!("{step}\n")));
+    // Freeing millions of states takes time that nobody needs to wait for.
+    std::mem::forget(outcome);
+    Ok(ExitCode::SUCCESS)
+}
+
+fn timed(size: Size, seconds: f64) -> Value {
+    let mut entry = json!(size);
+    entry["seconds"] = json!(seconds);
+    entry
+}
+
+fn statistics(built: Value, outcome: &Outcome) -> Value {
+    let entry = |step: &pmcc::Step| {
+        let mut entry = timed(step.after, step.seconds);
+        entry["name"] = json!(step.name);
+        entry["parameters_gone"] = json!(step.parameters_gone);
+        entry
+    };
+    json!({
+        "built": built,
+        "parameters": outcome.module.domain().parameters(),
+        "passes": outcome.steps.iter().map(entry).collect::<Vec<_>>(),
+        "property": outcome.module.property(),
+    })
+}

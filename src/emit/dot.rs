@@ -1,0 +1,52 @@
+//! A module as a Graphviz picture.
+
+use std::io::{self, Write};
+
+use super::Out;
+use crate::ir::{Chain, Module, WeightId};
+
+pub(super) fn write(module: &Module, out: &mut Out) -> io::Result<()> {
+    writeln!(out, "digraph {} {{\n  rankdir=LR;\n  label={};", module.kind(), quoted([module.property()]))?;
+    match module {
+        Module::Chain(chain) => write_chain(chain, out),
+    }?;
+    writeln!(out, "}}")
+}
+
+/// A label with these lines, in which no character has a meaning to Graphviz.
+fn quoted(lines: impl IntoIterator<Item = String>) -> String {
+    let escape = |line: String| {
+        line.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;").replace(char::is_control, " ")
+    };
+    format!("\"{}\"", lines.into_iter().map(escape).collect::<Vec<_>>().join("\\n"))
+}
+
+fn write_chain(chain: &Chain, out: &mut Out) -> io::Result<()> {
+    let weights: Vec<String> = chain.weights.iter().map(|weight| chain.domain.text(weight)).collect();
+    writeln!(out, "  node [shape=box, style=rounded];")?;
+    for state in chain.states() {
+        let (id, reward) = (state.index(), chain.reward(state));
+        let name = chain.describe(state).filter(|name| !name.is_empty()).unwrap_or_else(|| id.to_string());
+        let marks = chain.landmarks.iter().filter(|landmark| landmark.1 == state).map(|landmark| landmark.0.clone());
+        let reward = (reward != WeightId::ZERO).then(|| format!("reward {}", weights[reward.index()]));
+        let avoided = chain.is_avoided(state).then(|| "avoid".to_owned());
+        let border = if chain.is_goal(state) { ", peripheries=2" } else { "" };
+        writeln!(
+            out,
+            "  {id} [label={}{border}];",
+            quoted([name].into_iter().chain(marks).chain(reward).chain(avoided))
+        )?;
+        if chain.initial.binary_search(&state).is_ok() {
+            writeln!(out, "  start{id} [shape=point];\n  start{id} -> {id};")?;
+        }
+        for transition in chain.row(state) {
+            writeln!(
+                out,
+                "  {id} -> {} [label=\"{}\"];",
+                transition.successor.index(),
+                weights[transition.weight.index()]
+            )?;
+        }
+    }
+    Ok(())
+}

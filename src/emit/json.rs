@@ -1,0 +1,86 @@
+//! A module as JSON, with one line for each row.
+
+use std::io::{self, Write};
+
+use serde::Serialize;
+use serde_json::json;
+
+use super::{Out, number};
+use crate::{
+    algebra::RationalFunction,
+    ir::{Chain, Module, StateId, WeightId},
+};
+
+/// Every later release reads files of this version.
+pub(crate) const VERSION: u32 = 1;
+
+pub(super) fn write(module: &Module, out: &mut Out) -> io::Result<()> {
+    let domain = module.domain();
+    let texts =
+        |functions: &[RationalFunction]| functions.iter().map(|function| domain.text(function)).collect::<Vec<_>>();
+    write!(out, "{{\n\"format\": \"pmcc\"")?;
+    field(out, "version", &VERSION)?;
+    field(out, "kind", &module.kind().to_string().to_lowercase())?;
+    field(out, "parameters", &domain.parameters)?;
+    field(out, "unused_parameters", &domain.unused)?;
+    let saved = json!({"weights": texts(&domain.weights), "constraints": texts(&domain.constraints), "continuous": domain.is_continuous});
+    field(out, "domain", &saved)?;
+    field(out, "property", &module.property())?;
+    match module {
+        Module::Chain(chain) => write_chain(chain, out),
+    }?;
+    writeln!(out, "\n}}")
+}
+
+fn field(out: &mut Out, name: &str, value: &impl Serialize) -> io::Result<()> {
+    write!(out, ",\n\"{name}\": ")?;
+    Ok(serde_json::to_writer(out, value)?)
+}
+
+/// A field whose value is a list with one item a line.
+fn list<T>(
+    out: &mut Out,
+    name: &str,
+    items: impl Iterator<Item = T>,
+    mut write: impl FnMut(&mut Out, T) -> io::Result<()>,
+) -> io::Result<()> {
+    write!(out, ",\n\"{name}\": [")?;
+    for (index, item) in items.enumerate() {
+        out.write_all(if index == 0 { b"\n  " } else { b",\n  " })?;
+        write(out, item)?;
+    }
+    out.write_all(b"\n]")
+}
+
+fn write_chain(chain: &Chain, out: &mut Out) -> io::Result<()> {
+    // The table always starts with 0, which only a reward can be.
+    let skipped = u32::from(chain.rewards.is_empty());
+    let index = |weight: WeightId| weight.0 - skipped;
+    let those = |contains: &dyn Fn(StateId) -> bool| {
+        json!(chain.states().filter(|&s| contains(s)).map(|s| s.0).collect::<Vec<_>>())
+    };
+    let mut labels = serde_json::Map::from_iter([("goal".to_owned(), those(&|state| chain.is_goal(state)))]);
+    labels.extend(chain.avoids().then(|| ("avoid".to_owned(), those(&|state| chain.is_avoided(state)))));
+    labels.extend(chain.landmarks.iter().map(|(name, state)| (name.clone(), json!([state.0]))));
+
+    field(out, "explored", &chain.is_explored)?;
+    field(
+        out,
+        "weights",
+        &chain.weights.iter().skip(skipped as usize).map(|weight| chain.domain.text(weight)).collect::<Vec<_>>(),
+    )?;
+    field(out, "initial", &chain.initial.iter().map(|state| state.0).collect::<Vec<_>>())?;
+    field(out, "labels", &labels)?;
+    if !chain.rewards.is_empty() {
+        field(out, "rewards", &chain.rewards.iter().map(|&reward| index(reward)).collect::<Vec<_>>())?;
+    }
+    list(out, "rows", chain.states(), |out, state| {
+        for (position, transition) in chain.row(state).iter().enumerate() {
+            out.write_all(if position == 0 { b"[[" } else { b"],[" })?;
+            number(out, transition.successor.0)?;
+            out.write_all(b",")?;
+            number(out, index(transition.weight))?;
+        }
+        out.write_all(b"]]")
+    })
+}

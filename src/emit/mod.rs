@@ -1,0 +1,68 @@
+//! Backends: a module as text.
+
+mod dot;
+mod json;
+mod numbering;
+mod prism;
+
+use std::io::{self, Write};
+
+use crate::{
+    diagnostic::{Diagnostic, Result},
+    ir::{Kind, Module},
+};
+pub(crate) use json::VERSION as JSON_VERSION;
+
+/// A way to print a module.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// A PRISM model, for chains.
+    Prism,
+    /// pmcc's JSON, which it reads again.
+    Json,
+    /// A Graphviz picture.
+    Dot,
+}
+
+impl Format {
+    /// Fails unless the format can hold this kind of module.
+    pub fn check(self, kind: Kind) -> Result<()> {
+        if kind == Kind::Chain || matches!(self, Self::Json | Self::Dot) {
+            return Ok(());
+        }
+        let name = format!("{self:?}").to_uppercase();
+        let error = Diagnostic::error(format!("{name} holds a chain, but the result is {}", kind.with_article()));
+        Err(error.help("use --emit json or --emit dot").into())
+    }
+
+    /// Writes the module, in pieces that are large enough for an unbuffered file.
+    ///
+    /// A module that fails [`Format::check`] gives an error of kind [`io::ErrorKind::InvalidInput`].
+    pub fn write(self, module: &Module, out: &mut dyn Write) -> io::Result<()> {
+        self.check(module.kind()).map_err(|error| io::Error::new(io::ErrorKind::InvalidInput, error))?;
+        let mut out = io::BufWriter::with_capacity(1 << 16, out);
+        match (self, module) {
+            (Self::Prism, Module::Chain(chain)) => prism::write(chain, &mut out),
+            (Self::Dot, _) => dot::write(module, &mut out),
+            _ => json::write(module, &mut out),
+        }?;
+        out.flush()
+    }
+
+    /// The module as a string.
+    pub fn to_text(self, module: &Module) -> Result<String> {
+        self.check(module.kind())?;
+        let mut bytes = Vec::new();
+        self.write(module, &mut bytes).expect("writing to memory succeeds");
+        Ok(String::from_utf8(bytes).expect("every backend writes UTF-8"))
+    }
+}
+
+type Out<'a> = io::BufWriter<&'a mut dyn Write>;
+
+/// Several times faster than `write!`, for the numbers that make up most of a large output.
+#[inline]
+fn number(out: &mut Out, value: u32) -> io::Result<()> {
+    out.write_all(itoa::Buffer::new().format(value).as_bytes())
+}

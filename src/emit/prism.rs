@@ -1,0 +1,182 @@
+//! A chain as a PRISM model with one variable.
+
+use std::{
+    io::{self, Write},
+    ops::Range,
+};
+
+use super::{
+    Out, number,
+    numbering::{Numbering, by_weight},
+};
+use crate::{
+    algebra::Notation,
+    ir::{Chain, Domain, StateId, WeightId},
+    syntax::is_name,
+};
+
+const STATES_PER_COMMAND: usize = 256;
+
+struct Printer<'a> {
+    chain: &'a Chain,
+    numbering: Numbering,
+    weights: Vec<String>,
+    variable: String,
+}
+
+pub(super) fn write(chain: &Chain, out: &mut Out) -> io::Result<()> {
+    let notation = Notation::prism(chain.domain.parameters());
+    let unused_name = |wish| Domain::unused_name(wish, |name| chain.domain.declared().any(|known| known == name));
+    let weights = chain.weights.iter().map(|weight| notation.factored(weight)).collect();
+    let printer = Printer { chain, numbering: Numbering::new(chain), weights, variable: unused_name("s") };
+
+    header(chain, out)?;
+    writeln!(out, "dtmc\n")?;
+    chain.domain.declared().try_for_each(|name| writeln!(out, "const double {name};"))?;
+    let gap = if chain.domain.declared().next().is_some() { "\n" } else { "" };
+    write!(
+        out,
+        "{gap}module {}\n  {} : [0..{}]",
+        unused_name("chain"),
+        printer.variable,
+        (chain.state_count() - 1).max(1)
+    )?;
+    if let [only] = chain.initial[..] {
+        write!(out, " init {}", printer.numbering.number[only.index()])?;
+    }
+    writeln!(out, ";\n")?;
+    for group in &printer.numbering.groups {
+        for start in group.clone().step_by(STATES_PER_COMMAND) {
+            printer.command(start..group.end.min(start + STATES_PER_COMMAND), out)?;
+        }
+    }
+    writeln!(out, "endmodule\n")?;
+    printer.footer(out)
+}
+
+/// The comment that PRISM and DRN output start with.
+pub(super) fn header(chain: &Chain, out: &mut Out) -> io::Result<()> {
+    writeln!(out, "// Written by pmcc: {} states, {} transitions.", chain.state_count(), chain.transition_count())?;
+    writeln!(out, "// Property: {}", chain.property())?;
+    if !chain.is_explored && !chain.domain.is_continuous && !chain.domain.weights.is_empty() {
+        writeln!(out, "// It has the source's value wherever no transition of the source has probability 0.")?;
+    }
+    chain.domain.constraints.iter().try_for_each(|sum| writeln!(out, "// It needs {} = 1.", chain.domain.text(sum)))
+}
+
+impl Printer<'_> {
+    fn command(&self, numbers: Range<usize>, out: &mut Out) -> io::Result<()> {
+        let rows: Vec<_> =
+            self.numbering.order[numbers.clone()].iter().map(|&state| by_weight(self.chain, state)).collect();
+        write!(out, "  [] {} -> ", self.range(&numbers))?;
+        for (position, transition) in rows[0].iter().enumerate() {
+            if position > 0 {
+                out.write_all(if rows.len() > 1 { b"\n    + " } else { b" + " })?;
+            }
+            if transition.weight != WeightId::ONE {
+                write!(out, "{} : ", self.weights[transition.weight.index()])?;
+            }
+            write!(out, "({}'=", self.variable)?;
+            let successors = rows.iter().map(|row| self.numbering.number[row[position].successor.index()]);
+            self.tree(&runs(numbers.start as u32, successors), out)?;
+            out.write_all(b")")?;
+        }
+        let origin =
+            self.numbering.is_small.then(|| self.chain.describe(self.numbering.order[numbers.start])).flatten();
+        match origin.filter(|origin| !origin.is_empty() && origin.len() <= 160) {
+            Some(origin) => writeln!(out, "; // {origin}"),
+            None => writeln!(out, ";"),
+        }
+    }
+
+    /// A balanced `? :` tree that picks the run, and so the successor, by the state's number.
+    fn tree(&self, runs: &[Run], out: &mut Out) -> io::Result<()> {
+        if let [Run { first, successor, follows, .. }] = *runs {
+            if !follows {
+                return number(out, successor);
+            }
+            out.write_all(self.variable.as_bytes())?;
+            out.write_all(if successor < first { b"-" } else { b"+" })?;
+            return number(out, successor.abs_diff(first));
+        }
+        let (low, high) = runs.split_at(runs.len() / 2);
+        out.write_all(b"(")?;
+        out.write_all(self.variable.as_bytes())?;
+        out.write_all(b"<")?;
+        number(out, high[0].first)?;
+        out.write_all(b"?")?;
+        self.tree(low, out)?;
+        out.write_all(b":")?;
+        self.tree(high, out)?;
+        out.write_all(b")")
+    }
+
+    fn footer(&self, out: &mut Out) -> io::Result<()> {
+        let chain = self.chain;
+        if chain.initial.len() > 1 {
+            writeln!(out, "init {} endinit", self.set(|state| chain.initial.binary_search(&state).is_ok()))?;
+        }
+        writeln!(out, "label \"goal\" = {};", self.set(|state| chain.is_goal(state)))?;
+        if chain.avoids() {
+            writeln!(out, "label \"avoid\" = {};", self.set(|state| chain.is_avoided(state)))?;
+        }
+        for (name, state) in chain.landmarks.iter().filter(|landmark| is_name(&landmark.0)) {
+            writeln!(out, "label \"{name}\" = {}={};", self.variable, self.numbering.number[state.index()])?;
+        }
+        if chain.query.objective.is_reward() {
+            writeln!(out, "\nrewards")?;
+            let mut earning =
+                self.stretches(|state| chain.reward(state)).filter(|stretch| stretch.0 != WeightId::ZERO).peekable();
+            if earning.peek().is_none() {
+                writeln!(out, "  true : 0;")?;
+            }
+            earning.try_for_each(|(reward, numbers)| {
+                writeln!(out, "  {} : {};", self.range(&numbers), self.weights[reward.index()])
+            })?;
+            writeln!(out, "endrewards")?;
+        }
+        Ok(())
+    }
+
+    /// The longest ranges of numbers on which `key`, which is the same throughout a group, does not change.
+    fn stretches<K: PartialEq>(&self, key: impl Fn(StateId) -> K) -> impl Iterator<Item = (K, Range<usize>)> {
+        let key = move |group: &Range<usize>| key(self.numbering.order[group.start]);
+        let stretches: Vec<_> = self.numbering.groups.chunk_by(|a, b| key(a) == key(b)).collect();
+        stretches.into_iter().map(move |groups| (key(&groups[0]), groups[0].start..groups[groups.len() - 1].end))
+    }
+
+    fn set(&self, contains: impl Fn(StateId) -> bool) -> String {
+        let ranges: Vec<String> =
+            self.stretches(contains).filter(|stretch| stretch.0).map(|stretch| self.range(&stretch.1)).collect();
+        if ranges.is_empty() { "false".to_owned() } else { ranges.join(" | ") }
+    }
+
+    fn range(&self, numbers: &Range<usize>) -> String {
+        let (s, first, last) = (&self.variable, numbers.start, numbers.end - 1);
+        if first == last { format!("{s}={first}") } else { format!("{s}>={first} & {s}<={last}") }
+    }
+}
+
+/// Consecutive states from `first` on, whose successors are all the same or else follow the state's number.
+#[derive(Clone, Copy)]
+struct Run {
+    first: u32,
+    successor: u32,
+    follows: bool,
+}
+
+fn runs(start: u32, successors: impl Iterator<Item = u32>) -> Vec<Run> {
+    let mut runs: Vec<Run> = Vec::new();
+    for (successor, state) in successors.zip(start..) {
+        match runs.last_mut() {
+            Some(run) if !run.follows && successor == run.successor => {}
+            Some(run)
+                if (run.follows || state == run.first + 1) && successor == run.successor + (state - run.first) =>
+            {
+                run.follows = true
+            }
+            _ => runs.push(Run { first: state, successor, follows: false }),
+        }
+    }
+    runs
+}

@@ -1,0 +1,47 @@
+//! A compiler for parametric Markov chains.
+//!
+//! A [`Loader`] turns a model and a property into a [`Module`](ir::Module). A [`Pipeline`] of passes transforms
+//! it, and a [`Format`] prints it.
+//!
+//! ```
+//! use pmcc::{Format, Loader, Registry, Settings, Source};
+//!
+//! let model = Source::new("walk.pm", r#"
+//!     dtmc
+//!     const int n;
+//!     const double p;
+//!     module walk
+//!       s : [0..n+2];
+//!       [] s<n -> 1/2 : (s'=s+1) + 1/2 : (s'=0);
+//!       [] s=n -> p : (s'=n+1) + 1-p : (s'=n+2);
+//!     endmodule
+//! "#);
+//! let module = Loader::new().constants("n=1000").property("P=? [ F s=n+1 ]").load(&model)?;
+//! let reduced = Registry::standard().parse("extremal,nwr")?.run(module, &Settings::default())?.module;
+//!
+//! assert_eq!(reduced.as_chain()?.state_count(), 3);
+//! assert!(Format::Prism.to_text(&reduced)?.contains("[] s=0 -> p : (s'=1) + 1-p : (s'=2);"));
+//! # Ok::<(), pmcc::Error>(())
+//! ```
+
+pub mod algebra;
+mod check;
+mod diagnostic;
+mod emit;
+mod explore;
+mod graph;
+mod id;
+mod import;
+pub mod ir;
+mod load;
+#[path = "../passes/mod.rs"]
+mod passes;
+mod pipeline;
+mod settings;
+mod syntax;
+
+pub use diagnostic::{Diagnostic, Error, Result, Source};
+pub use emit::Format;
+pub use load::Loader;
+pub use pipeline::{Context, Outcome, Pass, PassInfo, Pipeline, Registry, Step};
+pub use settings::{Event, Limits, Settings};

@@ -1,0 +1,11 @@
+//! Passes, the registry that names them, and pipelines that run them.
+
+mod manager;
+mod pass;
+mod registry;
+mod statistics;
+
+pub use manager::{Context, Pipeline};
+pub use pass::{Pass, PassInfo};
+pub use registry::Registry;
+pub use statistics::{Outcome, Step};

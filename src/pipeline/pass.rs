@@ -1,0 +1,95 @@
+//! What a pass is, and how it describes itself.
+
+use super::Context;
+use crate::{
+    diagnostic::Result,
+    ir::{Kind, Module},
+};
+
+/// A transformation of a [`Module`]. [`Registry::register`](super::Registry::register) gives it a name.
+pub trait Pass: Send + Sync {
+    /// The result for a module of a kind that the pass's [`PassInfo`] accepts.
+    ///
+    /// A pass that is not sound for the module's query returns an error that says why.
+    fn run(&self, module: &Module, context: &mut Context) -> Result<Module>;
+
+    /// The states that the pass will ask for with [`Chain::landmark`](crate::ir::Chain::landmark).
+    fn landmarks(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// False for a pass whose result answers another question, so that its value is not compared with the input's.
+    fn keeps_value(&self) -> bool {
+        true
+    }
+}
+
+/// A pass's name, its types and its help text.
+#[derive(Clone, Debug)]
+pub struct PassInfo {
+    pub(super) name: String,
+    /// The lists of arguments that it takes, as shown in the help.
+    pub(super) forms: Vec<String>,
+    pub(super) signatures: Vec<(Kind, Kind)>,
+    summary: String,
+    details: String,
+}
+
+impl PassInfo {
+    /// A pass from chains to chains that takes no argument.
+    pub fn new(name: &str, summary: &str) -> Self {
+        let (name, summary) = (name.to_owned(), summary.to_owned());
+        Self {
+            name,
+            forms: vec![String::new()],
+            signatures: vec![(Kind::Chain, Kind::Chain)],
+            summary,
+            details: String::new(),
+        }
+    }
+
+    /// Sets the pairs of input and output kinds.
+    pub fn signatures(self, signatures: &[(Kind, Kind)]) -> Self {
+        Self { signatures: signatures.to_vec(), ..self }
+    }
+
+    /// Sets the lists of arguments that the pass takes: `["", "p"]` allows `diff` and `diff(p)`.
+    pub fn arguments(self, forms: &[&str]) -> Self {
+        Self { forms: forms.iter().map(|&form| form.to_owned()).collect(), ..self }
+    }
+
+    /// Sets the text that `pmcc passes NAME` adds to the summary.
+    pub fn details(self, details: &str) -> Self {
+        Self { details: details.to_owned(), ..self }
+    }
+
+    /// The name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The ways to write the pass, as in `diff, diff(p)`.
+    pub fn usage(&self) -> String {
+        let spell = |form: &String| if form.is_empty() { self.name.clone() } else { format!("{}({form})", self.name) };
+        self.forms.iter().map(spell).collect::<Vec<_>>().join(", ")
+    }
+
+    /// The kinds, as in `chain -> circuit`.
+    pub fn kinds(&self) -> String {
+        self.signatures.iter().map(|(from, to)| format!("{from} -> {to}")).collect::<Vec<_>>().join("; ")
+    }
+
+    /// What the pass does, in one line.
+    pub fn summary(&self) -> &str {
+        &self.summary
+    }
+
+    /// The longer explanation, which may be empty.
+    pub fn explanation(&self) -> &str {
+        &self.details
+    }
+
+    pub(super) fn output(&self, input: Kind) -> Option<Kind> {
+        self.signatures.iter().find(|signature| signature.0 == input).map(|signature| signature.1)
+    }
+}
