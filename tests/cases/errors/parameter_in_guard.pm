@@ -1,0 +1,9 @@
+// pmcc opt %
+dtmc
+const double p;
+
+module m
+  s : [0..2];
+  [] s<p -> p : (s'=1) + 1-p : (s'=2);
+endmodule
+label "goal" = s=1;

@@ -1,0 +1,7 @@
+//! The integration tests, in one binary.
+
+mod command_line;
+mod oracle;
+mod random;
+mod reductions;
+mod snapshots;

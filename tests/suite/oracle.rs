@@ -1,0 +1,180 @@
+//! A slow, obvious solver that shares no code with pmcc: dense matrices over dual numbers of `num-rational`.
+
+use std::ops::{Add, Div, Mul, Sub};
+
+use num_rational::BigRational;
+use num_traits::{One, Zero};
+use pmcc::{
+    algebra::{Polynomial, Rational, RationalFunction},
+    ir::{Chain, Domain, Objective, Window},
+};
+
+pub fn big(value: &Rational) -> BigRational {
+    value.to_string().parse().unwrap()
+}
+
+/// A value and its derivative in one direction.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Dual {
+    pub value: BigRational,
+    pub slope: BigRational,
+}
+
+impl Dual {
+    pub fn constant(value: BigRational) -> Self {
+        Self { value, slope: BigRational::zero() }
+    }
+
+    pub fn ratio(numerator: i64, denominator: i64) -> Self {
+        Self::constant(BigRational::new(numerator.into(), denominator.into()))
+    }
+}
+
+macro_rules! operator {
+    ($name:ident $method:ident |$a:ident, $b:ident| $slope:expr) => {
+        impl $name for &Dual {
+            type Output = Dual;
+            fn $method(self, $b: Self) -> Dual {
+                let $a = self;
+                Dual { value: (&$a.value).$method(&$b.value), slope: $slope }
+            }
+        }
+    };
+}
+
+operator!(Add add |a, b| &a.slope + &b.slope);
+operator!(Sub sub |a, b| &a.slope - &b.slope);
+operator!(Mul mul |a, b| &a.slope * &b.value + &a.value * &b.slope);
+operator!(Div div |a, b| (&a.slope * &b.value - &a.value * &b.slope) / (&b.value * &b.value));
+
+/// Values of the parameters `p` and `q`.
+#[derive(Clone, Debug)]
+pub struct Point {
+    pub p: Dual,
+    pub q: Dual,
+}
+
+impl Point {
+    pub fn get(&self, name: &str) -> &Dual {
+        if name == "p" { &self.p } else { &self.q }
+    }
+
+    fn polynomial(&self, polynomial: &Polynomial, domain: &Domain) -> Dual {
+        polynomial.coefficients().fold(Dual::ratio(0, 1), |sum, (coefficient, powers)| {
+            let factors =
+                powers.iter().flat_map(|&(x, exponent)| (0..exponent).map(move |_| &domain.parameters()[x.index()]));
+            &sum + &factors.fold(Dual::constant(big(coefficient)), |product, name| &product * self.get(name))
+        })
+    }
+
+    pub fn evaluate(&self, function: &RationalFunction, domain: &Domain) -> Dual {
+        &self.polynomial(function.numerator(), domain) / &self.polynomial(function.denominator(), domain)
+    }
+}
+
+/// A Markov chain without parameters.
+pub struct Numeric {
+    pub rows: Vec<Vec<(usize, Dual)>>,
+    pub goal: Vec<bool>,
+    pub avoid: Vec<bool>,
+    pub rewards: Vec<Dual>,
+}
+
+impl Numeric {
+    pub fn of(chain: &Chain, point: &Point) -> Self {
+        let weights: Vec<Dual> = chain.weights().iter().map(|weight| point.evaluate(weight, chain.domain())).collect();
+        let row =
+            |state| chain.row(state).iter().map(|t| (t.successor.index(), weights[t.weight.index()].clone())).collect();
+        Self {
+            rows: chain.states().map(row).collect(),
+            goal: chain.states().map(|state| chain.is_goal(state)).collect(),
+            avoid: chain.states().map(|state| chain.is_avoided(state)).collect(),
+            rewards: chain.states().map(|state| weights[chain.reward(state).index()].clone()).collect(),
+        }
+    }
+
+    /// Each state's value; `None` for infinity.
+    pub fn values(&self, objective: Objective) -> Vec<Option<Dual>> {
+        let zeros = vec![Dual::ratio(0, 1); self.rows.len()];
+        let finite = match objective {
+            Objective::Reach(window) => self.reach(window),
+            Objective::Never(window) => self.reach(window).iter().map(|value| &Dual::ratio(1, 1) - value).collect(),
+            Objective::Cumulative(steps) => {
+                (0..steps).fold(zeros, |later, _| self.each(|s| &self.rewards[s] + &self.step(s, &later)))
+            }
+            Objective::Instant(steps) => {
+                (0..steps).fold(self.rewards.clone(), |later, _| self.each(|s| self.step(s, &later)))
+            }
+            Objective::Reward => {
+                let certain: Vec<bool> =
+                    self.reach(Window::ALWAYS).iter().map(|chance| chance.value.is_one()).collect();
+                let earns = |s: usize| certain[s] && !self.goal[s];
+                let values = self.solve(earns, |s| if earns(s) { self.rewards[s].clone() } else { Dual::ratio(0, 1) });
+                return values.into_iter().zip(certain).map(|(value, certain)| certain.then_some(value)).collect();
+            }
+            _ => unreachable!("the oracle knows every objective"),
+        };
+        finite.into_iter().map(Some).collect()
+    }
+
+    fn each(&self, value: impl Fn(usize) -> Dual) -> Vec<Dual> {
+        (0..self.rows.len()).map(value).collect()
+    }
+
+    fn step(&self, state: usize, later: &[Dual]) -> Dual {
+        self.rows[state]
+            .iter()
+            .fold(Dual::ratio(0, 1), |sum, (successor, weight)| &sum + &(weight * &later[*successor]))
+    }
+
+    fn reach(&self, Window { first, last }: Window) -> Vec<Dual> {
+        let indicator = |s: usize| Dual::ratio(self.goal[s].into(), 1);
+        let goes_on = |s: usize| !self.goal[s] && !self.avoid[s];
+        let within = match last {
+            Some(last) => (first..last).fold(self.each(indicator), |later, _| {
+                self.each(|s| if goes_on(s) { self.step(s, &later) } else { indicator(s) })
+            }),
+            None => {
+                let mut hopeful = self.goal.clone();
+                for s in (0..self.rows.len()).cycle().take(self.rows.len().pow(2)) {
+                    hopeful[s] |=
+                        goes_on(s) && self.rows[s].iter().any(|(t, weight)| hopeful[*t] && !weight.value.is_zero());
+                }
+                self.solve(|s| goes_on(s) && hopeful[s], indicator)
+            }
+        };
+        (0..first).fold(within, |later, _| {
+            self.each(|s| if self.avoid[s] { Dual::ratio(0, 1) } else { self.step(s, &later) })
+        })
+    }
+
+    /// Solves x = constant + P x on the unknown states, and x = constant on the others, by Gauss and Jordan.
+    fn solve(&self, is_unknown: impl Fn(usize) -> bool, constant: impl Fn(usize) -> Dual) -> Vec<Dual> {
+        let n = self.rows.len();
+        let mut matrix: Vec<Vec<Dual>> =
+            (0..n).map(|s| [self.each(|t| Dual::ratio((s == t).into(), 1)), vec![constant(s)]].concat()).collect();
+        for s in (0..n).filter(|&s| is_unknown(s)) {
+            self.rows[s].iter().for_each(|(t, weight)| matrix[s][*t] = &matrix[s][*t] - weight);
+        }
+        let zero = Dual::ratio(0, 1);
+        for pivot in (0..n).rev() {
+            let row: Vec<Dual> = matrix[pivot].iter().map(|entry| entry / &matrix[pivot][pivot]).collect();
+            for other in matrix.iter_mut().filter(|other| other[pivot] != zero) {
+                let factor = other[pivot].clone();
+                other
+                    .iter_mut()
+                    .zip(&row)
+                    .filter(|pair| *pair.1 != zero)
+                    .for_each(|(entry, own)| *entry = &*entry - &(&factor * own));
+            }
+            matrix[pivot] = row;
+        }
+        matrix.into_iter().map(|mut row| row.pop().unwrap()).collect()
+    }
+}
+
+/// The value of a chain of pmcc's from its one initial state.
+pub fn value_of(chain: &Chain, point: &Point) -> Option<Dual> {
+    assert_eq!(chain.initial().len(), 1);
+    Numeric::of(chain, point).values(chain.query().objective).swap_remove(chain.initial()[0].index())
+}

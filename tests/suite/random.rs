@@ -1,0 +1,180 @@
+//! Random chains, queries and points, as text for pmcc and as numbers for the oracle.
+
+use std::fmt::Write;
+
+use pmcc::{
+    Loader, Registry, Settings, Source,
+    ir::{Module, Objective, Window},
+};
+use proptest::{
+    collection::vec,
+    prelude::*,
+    test_runner::{Config, RngSeed},
+};
+
+use crate::oracle::{Dual, Numeric, Point};
+
+/// The same cases on every run.
+pub fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
+const DISTRIBUTIONS: [&[&str]; 8] = [
+    &["p", "1-p"],
+    &["q", "1-q"],
+    &["1"],
+    &["1/2", "1/2"],
+    &["p", "1-p"],
+    &["1/3", "2/3"],
+    &["p*q", "p*(1-q)", "1-p"],
+    &["p^2", "2*p*(1-p)", "(1-p)^2"],
+];
+const REWARDS: [&str; 4] = ["0", "0", "1", "2*q"];
+
+fn number(text: &str, Point { p, q }: &Point) -> Dual {
+    let not = |x: &Dual| &Dual::ratio(1, 1) - x;
+    match text {
+        "p" => p.clone(),
+        "q" => q.clone(),
+        "1-p" => not(p),
+        "1-q" => not(q),
+        "2*q" => q + q,
+        "p*q" => p * q,
+        "p*(1-q)" => p * &not(q),
+        "p^2" => p * p,
+        "2*p*(1-p)" => &(p + p) * &not(p),
+        "(1-p)^2" => &not(p) * &not(p),
+        constant => Dual::constant(constant.parse().unwrap()),
+    }
+}
+
+#[derive(Clone, Debug)]
+struct State {
+    row: Vec<(usize, &'static str)>,
+    reward: &'static str,
+    avoid: bool,
+}
+
+/// A chain that starts in state 0. Its last state is the goal, and the one before is a sink.
+#[derive(Clone, Debug)]
+pub struct Case {
+    states: Vec<State>,
+    pub objective: Objective,
+}
+
+pub fn reachability() -> impl Strategy<Value = Objective> {
+    Just(Objective::Reach(Window::ALWAYS))
+}
+
+pub fn unbounded() -> impl Strategy<Value = Objective> {
+    prop_oneof![reachability(), Just(Objective::Never(Window::ALWAYS)), Just(Objective::Reward)]
+}
+
+pub fn any_objective() -> impl Strategy<Value = Objective> {
+    let window = || {
+        (0..3u64, proptest::option::of(0..5u64))
+            .prop_map(|(first, length)| Window { first, last: length.map(|l| first + l) })
+    };
+    prop_oneof![
+        3 => unbounded(),
+        2 => window().prop_map(Objective::Reach),
+        1 => window().prop_map(Objective::Never),
+        1 => (0..5u64).prop_map(Objective::Cumulative),
+        1 => (0..5u64).prop_map(Objective::Instant),
+    ]
+}
+
+/// Chains of up to `most` states. A third are acyclic, and the others mostly move forward.
+pub fn cases(most: usize, objective: impl Strategy<Value = Objective>) -> impl Strategy<Value = Case> {
+    let state = (0..DISTRIBUTIONS.len(), [0..60usize, 0..60, 0..60], 0..REWARDS.len(), 0..12);
+    (vec(state, 4..=most), 0..3, objective).prop_map(|(draws, shape, objective)| {
+        let count = draws.len();
+        let build = |(index, (distribution, targets, reward, avoid)): (usize, (usize, [usize; 3], usize, i32))| {
+            let target = |draw: usize| match draw % 4 {
+                0 if shape > 0 => draw / 4 % count,
+                _ => (index + 1 + draw / 4 % 4).min(count - 1),
+            };
+            let mut row: Vec<_> =
+                targets.into_iter().map(target).zip(DISTRIBUTIONS[distribution].iter().copied()).collect();
+            // A sink makes most expected rewards infinite, so for those it mostly leads on to the goal.
+            if index == count - 2 && (objective != Objective::Reward || avoid < 2) {
+                row = vec![(index, "1")];
+            }
+            State { row, reward: REWARDS[reward], avoid: avoid == 0 && matches!(objective, Objective::Reach(_)) }
+        };
+        Case { states: draws.into_iter().enumerate().map(build).collect(), objective }
+    })
+}
+
+/// Points in the open unit square, with derivatives in `p`.
+pub fn points() -> impl Strategy<Value = Point> {
+    (1..20i64, 1..20i64).prop_map(|(p, q)| point(p, q))
+}
+
+/// The point (p/20, q/20), with derivatives in `p`.
+pub fn point(p: i64, q: i64) -> Point {
+    Point { p: Dual { slope: Dual::ratio(1, 1).value, ..Dual::ratio(p, 20) }, q: Dual::ratio(q, 20) }
+}
+
+impl Case {
+    pub fn model(&self) -> String {
+        let last = self.states.len() - 1;
+        let (mut commands, mut rewards, mut avoid) = (String::new(), String::new(), "false".to_owned());
+        for (index, state) in self.states.iter().enumerate() {
+            let branches: Vec<_> =
+                state.row.iter().map(|(successor, weight)| format!("{weight} : (s'={successor})")).collect();
+            writeln!(commands, "[] s={index} -> {};", branches.join(" + ")).unwrap();
+            writeln!(rewards, "s={index} : {};", state.reward).unwrap();
+            avoid.extend(state.avoid.then(|| format!(" | s={index}")));
+        }
+        format!(
+            "dtmc const double p; const double q; module m s : [0..{last}];\n{commands}endmodule\n\
+             rewards\n{rewards}endrewards label \"goal\" = s={last}; label \"avoid\" = {avoid};"
+        )
+    }
+
+    pub fn property(&self) -> String {
+        match self.objective {
+            Objective::Reach(window) => format!("P=? [ !\"avoid\" U{window} \"goal\" ]"),
+            Objective::Never(window) => format!("P=? [ G{window} !\"goal\" ]"),
+            Objective::Cumulative(steps) => format!("R=? [ C<={steps} ]"),
+            Objective::Instant(step) => format!("R=? [ I={step} ]"),
+            _ => "R=? [ F \"goal\" ]".to_owned(),
+        }
+    }
+
+    pub fn load(&self) -> Module {
+        load(&self.model(), &self.property())
+    }
+
+    pub fn run(&self, passes: &str) -> pmcc::Result<Module> {
+        run(self.load(), passes)
+    }
+
+    /// The oracle's value of each state; `None` for infinity.
+    pub fn values(&self, point: &Point) -> Vec<Option<Dual>> {
+        let numeric = Numeric {
+            rows: self
+                .states
+                .iter()
+                .map(|state| state.row.iter().map(|&(to, weight)| (to, number(weight, point))).collect())
+                .collect(),
+            goal: (1..=self.states.len()).map(|position| position == self.states.len()).collect(),
+            avoid: self.states.iter().map(|state| state.avoid).collect(),
+            rewards: self.states.iter().map(|state| number(state.reward, point)).collect(),
+        };
+        numeric.values(self.objective)
+    }
+
+    pub fn value(&self, point: &Point) -> Option<Dual> {
+        self.values(point).swap_remove(0)
+    }
+}
+
+pub fn load(model: &str, property: &str) -> Module {
+    Loader::new().property(property).load(&Source::new("model", model)).unwrap()
+}
+
+pub fn run(module: Module, passes: &str) -> pmcc::Result<Module> {
+    Ok(Registry::standard().parse(passes)?.run(module, &Settings::default())?.module)
+}
