@@ -96,6 +96,10 @@ impl Loader {
         }
     }
 
+    pub(crate) fn asks_anything(&self) -> bool {
+        self.property.is_some() || self.has_constants() || self.from.is_some() || !self.landmarks.is_empty()
+    }
+
     pub(crate) fn has_constants(&self) -> bool {
         !self.constants.is_empty()
     }

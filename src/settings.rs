@@ -12,11 +12,13 @@ pub struct Limits {
     pub states: usize,
     /// Gates, ABP vertices and edges, or states that a pass creates (`--max-size`).
     pub size: usize,
+    /// Terms of a closed form (`--max-terms`).
+    pub terms: usize,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { states: 100_000_000, size: 20_000_000 }
+        Self { states: 100_000_000, size: 20_000_000, terms: 100_000 }
     }
 }
 
@@ -26,6 +28,35 @@ impl Limits {
 
     pub(crate) fn max_states(self) -> usize {
         self.states.min(Self::CEILING)
+    }
+
+    pub(crate) fn max_size(self) -> usize {
+        self.size.min(Self::CEILING / 2)
+    }
+
+    /// Refuses work whose result is predicted to pass the size limit.
+    pub(crate) fn allow(self, work: &str, predicted: f64, unit: &str) -> Result<(), Diagnostic> {
+        if predicted <= self.max_size() as f64 { Ok(()) } else { Err(self.too_large(work, predicted, unit)) }
+    }
+
+    pub(crate) fn too_large(self, work: &str, predicted: f64, unit: &str) -> Diagnostic {
+        let amount = match predicted {
+            ..1e7 => format!("about {predicted:.0}"),
+            ..1e300 => format!("about {predicted:.1e}"),
+            _ => "more than 1e300".to_owned(),
+        };
+        self.past_size(format!("{work} would need {amount} {unit}"), predicted)
+    }
+
+    /// For work that reached the size limit before its final size was known.
+    pub(crate) fn outgrown(self, work: &str, unit: &str) -> Diagnostic {
+        self.past_size(format!("{work} needs more {unit} than allowed"), self.max_size() as f64)
+    }
+
+    fn past_size(self, message: String, size: f64) -> Diagnostic {
+        Diagnostic::error(format!("{message}; the limit is {}", self.max_size()))
+            .help("raise it with --max-size")
+            .needing(size)
     }
 
     pub(crate) fn too_many_states(self, which: &str) -> Diagnostic {
@@ -42,6 +73,10 @@ pub enum Event<'a> {
     Warning(&'a Diagnostic),
     /// Exploration has found this many states so far.
     Explored(usize),
+    /// A sweep has evaluated this many points, which is this fraction of all if their number is known.
+    Swept(u64, Option<f64>),
+    /// The search for a closed form has found this many terms.
+    Terms(usize),
 }
 
 type Listener = dyn Fn(Event) + Send + Sync;

@@ -10,6 +10,7 @@ pub(crate) trait Arithmetic {
 
     fn constant(&mut self, value: &Rational) -> Self::Number;
     fn add(&mut self, a: &Self::Number, b: &Self::Number) -> Self::Number;
+    fn sub(&mut self, a: &Self::Number, b: &Self::Number) -> Self::Number;
     fn mul(&mut self, a: &Self::Number, b: &Self::Number) -> Self::Number;
     fn div(&mut self, a: &Self::Number, b: &Self::Number) -> Self::Number;
 
@@ -19,6 +20,26 @@ pub(crate) trait Arithmetic {
 
     fn one(&mut self) -> Self::Number {
         self.constant(&Rational::ONE)
+    }
+
+    /// `a * b + c`.
+    #[inline(always)]
+    fn mul_add(&mut self, a: &Self::Number, b: &Self::Number, c: &Self::Number) -> Self::Number {
+        let product = self.mul(a, b);
+        self.add(&product, c)
+    }
+
+    /// `a * b + c * d`.
+    #[inline(always)]
+    fn dot(&mut self, a: &Self::Number, b: &Self::Number, c: &Self::Number, d: &Self::Number) -> Self::Number {
+        let product = self.mul(c, d);
+        self.mul_add(a, b, &product)
+    }
+
+    /// A subtraction whose result should be clearly positive. Floating point takes note if it is not.
+    #[inline(always)]
+    fn guarded_sub(&mut self, a: &Self::Number, b: &Self::Number) -> Self::Number {
+        self.sub(a, b)
     }
 
     fn pow(&mut self, base: &Self::Number, exponent: u32) -> Self::Number {
@@ -53,6 +74,10 @@ impl Arithmetic for Exact {
 
     fn add(&mut self, a: &Rational, b: &Rational) -> Rational {
         a + b
+    }
+
+    fn sub(&mut self, a: &Rational, b: &Rational) -> Rational {
+        a - b
     }
 
     fn mul(&mut self, a: &Rational, b: &Rational) -> Rational {

@@ -33,12 +33,41 @@ impl Modulus {
         Self { prime, inverse, squared_radix, unit: Residue(radix as u64), divided_by_zero: false }
     }
 
+    /// A prime drawn uniformly from those between 2^61 and 2^62.
+    pub fn random_prime(random: &mut fastrand::Rng) -> Self {
+        loop {
+            let candidate = random.u64(1 << 61..1 << 62) | 1;
+            if [3, 5, 7, 11, 13, 17, 19, 23].into_iter().all(|small| !candidate.is_multiple_of(small)) {
+                let modulus = Self::new(candidate);
+                if modulus.is_prime() {
+                    return modulus;
+                }
+            }
+        }
+    }
+
+    /// Miller and Rabin's test. These bases decide every number of 64 bits.
+    fn is_prime(&self) -> bool {
+        let twos = (self.prime - 1).trailing_zeros();
+        let minus_one = self.minus(Residue::ZERO, self.unit);
+        [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37].into_iter().all(|base| {
+            let first = self.power(self.residue(base), (self.prime - 1) >> twos);
+            let squares = std::iter::successors(Some(first), |&x| Some(self.times(x, x)));
+            first == self.unit || squares.take(twos as usize).any(|x| x == minus_one)
+        })
+    }
+
     pub fn random(&self, random: &mut fastrand::Rng) -> Residue {
         Residue(random.u64(1..self.prime))
     }
 
     pub fn residue(&self, value: u64) -> Residue {
         self.times(Residue(value), Residue(self.squared_radix))
+    }
+
+    /// The least natural number in this class.
+    pub fn lift(&self, a: Residue) -> u64 {
+        self.reduce(u128::from(a.0)).0
     }
 
     /// Divides by 2^64. The argument is below 2^64 times the prime.
@@ -65,6 +94,12 @@ impl Modulus {
         self.reduce(u128::from(a.0) * u128::from(b.0))
     }
 
+    /// `a * b + c * d` with one reduction.
+    #[inline(always)]
+    pub fn sum_of_products(&self, a: Residue, b: Residue, c: Residue, d: Residue) -> Residue {
+        self.reduce(u128::from(a.0) * u128::from(b.0) + u128::from(c.0) * u128::from(d.0))
+    }
+
     pub fn power(&self, mut base: Residue, mut exponent: u64) -> Residue {
         let mut result = self.unit;
         while exponent > 0 {
@@ -80,6 +115,17 @@ impl Modulus {
     /// The inverse, or 0 for 0.
     pub fn invert(&self, a: Residue) -> Residue {
         self.power(a, self.prime - 2)
+    }
+
+    /// Inverts many numbers for the price of one. If one of them is 0, all become 0.
+    pub fn invert_all(&self, numbers: &mut [Residue]) {
+        let mut product = self.unit;
+        let before: smallvec::SmallVec<[Residue; 64]> =
+            numbers.iter().map(|&x| (product, product = self.times(product, x)).0).collect();
+        let mut inverse = self.invert(product);
+        for (number, &before) in numbers.iter_mut().zip(&before).rev() {
+            (*number, inverse) = (self.times(inverse, before), self.times(inverse, *number));
+        }
     }
 }
 
@@ -105,6 +151,11 @@ impl Arithmetic for Modulus {
     #[inline]
     fn add(&mut self, a: &Residue, b: &Residue) -> Residue {
         self.plus(*a, *b)
+    }
+
+    #[inline]
+    fn sub(&mut self, a: &Residue, b: &Residue) -> Residue {
+        self.minus(*a, *b)
     }
 
     #[inline]

@@ -26,6 +26,7 @@ struct Details {
     label: Option<String>,
     notes: Vec<String>,
     help: Option<String>,
+    needed_size: Option<f64>,
 }
 
 impl Diagnostic {
@@ -71,9 +72,22 @@ impl Diagnostic {
         self
     }
 
+    /// Marks the error as one about a size limit.
+    pub(crate) fn needing(mut self, size: f64) -> Self {
+        self.0.needed_size = Some(size);
+        self
+    }
+
     /// Takes the place of a diagnostic that is already [located](Self::located).
     pub(crate) fn in_place_of(mut self, other: &Self) -> Self {
         self.0.excerpt.clone_from(&other.0.excerpt);
+        self
+    }
+
+    /// Places the diagnostic on a whole line of a stream, whose text is not kept.
+    pub(crate) fn on_line(mut self, name: &str, number: usize, text: &str) -> Self {
+        let excerpt = Excerpt::new(name, text, 0..text.len());
+        self.0.excerpt = Some(Excerpt { line: number, ..excerpt });
         self
     }
 
@@ -127,6 +141,11 @@ impl Error {
     /// The errors, in the order of their places.
     pub fn diagnostics(&self) -> &[Diagnostic] {
         &self.diagnostics
+    }
+
+    /// If the failure is that a result would be too large: its predicted size, or a lower bound on that.
+    pub fn needed_size(&self) -> Option<f64> {
+        self.diagnostics[0].0.needed_size
     }
 
     /// Fails if there is any error.

@@ -3,12 +3,13 @@
 use std::io::{self, Write};
 
 use super::Out;
-use crate::ir::{Chain, Module, WeightId};
+use crate::ir::{Chain, Circuit, Gate, Module, Output, WeightId};
 
 pub(super) fn write(module: &Module, out: &mut Out) -> io::Result<()> {
     writeln!(out, "digraph {} {{\n  rankdir=LR;\n  label={};", module.kind(), quoted([module.property()]))?;
     match module {
         Module::Chain(chain) => write_chain(chain, out),
+        Module::Circuit(circuit) => write_circuit(circuit, out),
     }?;
     writeln!(out, "}}")
 }
@@ -49,4 +50,37 @@ fn write_chain(chain: &Chain, out: &mut Out) -> io::Result<()> {
         }
     }
     Ok(())
+}
+
+fn write_circuit(circuit: &Circuit, out: &mut Out) -> io::Result<()> {
+    for (id, &gate) in circuit.gates.iter().enumerate() {
+        let (symbol, second) = match gate {
+            Gate::Constant(number) => (circuit.constant(number).to_string(), ""),
+            Gate::Parameter(x) => (circuit.domain().parameters[x.index()].clone(), ""),
+            Gate::Add(..) => ("+".to_owned(), ""),
+            Gate::Mul(..) => ("*".to_owned(), ""),
+            Gate::Sub(..) => ("-".to_owned(), " [label=\"minus\"]"),
+            Gate::Div(..) => ("/".to_owned(), " [label=\"by\"]"),
+        };
+        match gate.inputs() {
+            None => writeln!(out, "  {id} [label=\"{symbol}\", shape=box];"),
+            Some([a, b]) => writeln!(
+                out,
+                "  {id} [label=\"{symbol}\", shape=circle];\n  {} -> {id};\n  {} -> {id}{second};",
+                a.0, b.0
+            ),
+        }?;
+    }
+    circuit
+        .outputs
+        .iter()
+        .enumerate()
+        .try_for_each(|(index, output)| write_output(index, &output.map(|gate| gate.0.to_string()), out))
+}
+
+/// `output` holds the names of the nodes that compute its parts.
+fn write_output(index: usize, output: &Output<String>, out: &mut Out) -> io::Result<()> {
+    writeln!(out, "  output{index} [label={}, shape=plaintext];", quoted([output.name.clone()]))?;
+    writeln!(out, "  {} -> output{index};", output.numerator)?;
+    output.denominator.iter().try_for_each(|node| writeln!(out, "  {node} -> output{index} [label=\"by\"];"))
 }

@@ -8,7 +8,7 @@ use serde_json::json;
 use super::{Out, number};
 use crate::{
     algebra::RationalFunction,
-    ir::{Chain, Module, StateId, WeightId},
+    ir::{Chain, Circuit, Gate, Module, Output, StateId, Subject, WeightId},
 };
 
 /// Every later release reads files of this version.
@@ -28,6 +28,7 @@ pub(super) fn write(module: &Module, out: &mut Out) -> io::Result<()> {
     field(out, "property", &module.property())?;
     match module {
         Module::Chain(chain) => write_chain(chain, out),
+        Module::Circuit(circuit) => write_circuit(circuit, out),
     }?;
     writeln!(out, "\n}}")
 }
@@ -82,5 +83,40 @@ fn write_chain(chain: &Chain, out: &mut Out) -> io::Result<()> {
             number(out, index(transition.weight))?;
         }
         out.write_all(b"]]")
+    })
+}
+
+fn write_circuit(circuit: &Circuit, out: &mut Out) -> io::Result<()> {
+    if let Some(degree) = circuit.polynomial_degree {
+        field(out, "polynomial_degree", &degree)?;
+    }
+    list(out, "gates", circuit.gates.iter(), |out, &gate| match gate {
+        Gate::Constant(id) => write!(out, "[\"const\",\"{}\"]", circuit.constant(id)),
+        Gate::Parameter(x) => write!(out, "[\"param\",\"{}\"]", circuit.domain().parameters[x.index()]),
+        Gate::Add(a, b) | Gate::Sub(a, b) | Gate::Mul(a, b) | Gate::Div(a, b) => {
+            write!(out, "[\"{}\",{},{}]", gate.name(), a.0, b.0)
+        }
+    })?;
+    write_outputs(&circuit.outputs, &circuit.subject, out, |out, gate| number(out, gate.0))
+}
+
+fn write_outputs<T>(
+    outputs: &[Output<T>],
+    subject: &Subject,
+    out: &mut Out,
+    part: impl Fn(&mut Out, &T) -> io::Result<()>,
+) -> io::Result<()> {
+    if let Some(filter) = subject.filter {
+        field(out, "filter", &filter.name())?;
+    }
+    list(out, "outputs", outputs.iter(), |out, output| {
+        write!(out, "{{\"name\":{},\"start\":{},\"numerator\":", json!(output.name), output.start)?;
+        part(out, &output.numerator)?;
+        write!(out, ",\"denominator\":")?;
+        match &output.denominator {
+            Some(denominator) => part(out, denominator)?,
+            None => write!(out, "null")?,
+        }
+        write!(out, "}}")
     })
 }

@@ -10,7 +10,7 @@ use crate::{
     check::Scope,
     diagnostic::{Diagnostic, Result, Source, Sources, Span},
     emit::JSON_VERSION,
-    ir::{Domain, Kind, Module, StateId, Transition, WeightId, Weights},
+    ir::{Domain, Filter, Kind, Module, StateId, Subject, Transition, WeightId, Weights},
     load::Loader,
     syntax::ast::Name,
 };
@@ -26,6 +26,7 @@ struct Header {
     unused_parameters: Vec<String>,
     domain: Option<SavedDomain>,
     property: Option<String>,
+    filter: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -47,7 +48,7 @@ struct SavedChain {
 }
 
 /// A JSON file, and the expressions in its strings as sources of their own.
-struct File<'a> {
+pub(super) struct File<'a> {
     whole: Span,
     header: Header,
     sources: &'a mut Sources,
@@ -57,6 +58,11 @@ pub(crate) fn read(whole: Span, loader: &Loader, sources: &mut Sources) -> Resul
     let mut file = File { header: deserialize(whole, sources)?, whole, sources };
     match (file.header.format.as_str(), file.header.version, file.header.kind.as_str()) {
         ("pmcc", JSON_VERSION, "chain") => file.chain(loader),
+        ("pmcc", JSON_VERSION, kind @ "circuit") if loader.asks_anything() => {
+            let error = file.error(format!("a saved {kind} answers the one question that it was compiled for"));
+            Err(error.help("give --prop, --const and states with the source model").into())
+        }
+        ("pmcc", JSON_VERSION, "circuit") => file.circuit().map(Module::from),
         ("pmcc", JSON_VERSION, kind) => Err(file.error(format!("pmcc has no kind of module called `{kind}`")).into()),
         ("pmcc", version, _) => Err(file
             .error(format!("the format version is {version}, but this pmcc reads {JSON_VERSION}"))
@@ -84,7 +90,7 @@ fn deserialize<T: DeserializeOwned>(whole: Span, sources: &Sources) -> Result<T>
 }
 
 impl File<'_> {
-    fn error(&self, message: String) -> Diagnostic {
+    pub fn error(&self, message: String) -> Diagnostic {
         Diagnostic::error(format!("{}: {message}", self.sources.get(self.whole).name()))
     }
 
@@ -93,7 +99,7 @@ impl File<'_> {
         texts.iter().map(|text| self.sources.add(Source::new(&name, text))).collect()
     }
 
-    fn functions(&mut self, what: &str, texts: &[String]) -> Result<Vec<RationalFunction>> {
+    pub fn functions(&mut self, what: &str, texts: &[String]) -> Result<Vec<RationalFunction>> {
         let spans = self.add_all(what, texts);
         let items = explicit::declarations(&names(&self.header.parameters, self.whole))?;
         let (exprs, mut weights) = (explicit::parse_all(&spans, self.sources)?, Weights::default());
@@ -113,8 +119,26 @@ impl File<'_> {
         }))
     }
 
+    pub fn body<T: DeserializeOwned>(&self) -> Result<T> {
+        deserialize(self.whole, self.sources)
+    }
+
+    pub fn subject(&mut self) -> Result<Subject> {
+        let filter = match self.header.filter.as_deref() {
+            None => None,
+            Some("min") => Some(Filter::Min),
+            Some("max") => Some(Filter::Max),
+            Some(other) => return Err(self.error(format!("there is no filter `{other}`")).into()),
+        };
+        let parameters = self.header.parameters.clone();
+        // This checks the names of the parameters.
+        self.functions("", &[])?;
+        let domain = self.domain()?.unwrap_or(Domain { parameters, is_continuous: true, ..Domain::default() });
+        Ok(Subject { domain: domain.into(), property: self.header.property.clone().unwrap_or_default(), filter })
+    }
+
     fn chain(&mut self, loader: &Loader) -> Result<Module> {
-        let saved: SavedChain = deserialize(self.whole, self.sources)?;
+        let saved: SavedChain = self.body()?;
         let domain = self.domain()?.filter(|_| !saved.explored);
         let expressions = self.add_all("weights", &saved.weights);
         let request = loader.request(self.header.property.as_deref(), self.sources);

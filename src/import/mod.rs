@@ -2,4 +2,5 @@
 
 pub(crate) mod drn;
 mod explicit;
+mod formulas;
 pub(crate) mod json;

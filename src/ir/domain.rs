@@ -1,6 +1,9 @@
 //! The parameters, and the points at which a model is a Markov chain.
 
-use crate::algebra::{ParameterId, RationalFunction};
+use crate::{
+    algebra::{ParameterId, RationalFunction},
+    diagnostic::{Diagnostic, listed},
+};
 
 /// The parameters and the conditions on them, taken from the explored chain and untouched by passes.
 ///
@@ -36,6 +39,29 @@ impl Domain {
     /// The sums of probabilities that are not 1 by themselves, such as `u + v`.
     pub fn constraints(&self) -> &[RationalFunction] {
         &self.constraints
+    }
+
+    /// The parameter with this name, or `None` for one that the source declares without using it.
+    pub(crate) fn resolve(&self, name: &str) -> Result<Option<ParameterId>, Diagnostic> {
+        if self.declared().any(|known| known == name) {
+            return Ok(self.parameter(name));
+        }
+        Err(Diagnostic::error(format!("no parameter is called `{name}`"))
+            .suggest(name, self.declared())
+            .note(format!("the parameters are: {}", listed(&self.parameters))))
+    }
+
+    /// Like [`Domain::resolve`], for a parameter that must be able to vary alone.
+    pub(crate) fn free_parameter(&self, name: &str) -> Result<Option<ParameterId>, Diagnostic> {
+        let parameter = self.resolve(name)?;
+        match self.constraints.iter().find(|sum| parameter.is_some_and(|x| sum.parameters().contains(&x))) {
+            Some(sum) => Err(Diagnostic::error(format!(
+                "there is no partial derivative by `{name}`, which {} = 1 ties",
+                self.text(sum)
+            ))
+            .help("write one probability of that sum as 1 minus the others")),
+            None => Ok(parameter),
+        }
     }
 
     /// Every parameter of the source.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Chain, Domain};
+use super::{Chain, Circuit, Domain};
 use crate::{
     algebra::ParameterId,
     diagnostic::{Diagnostic, Result},
@@ -11,9 +11,12 @@ use crate::{
 /// The input and the output of a pass.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[allow(clippy::large_enum_variant, reason = "there is one module at a time")]
 pub enum Module {
     /// A parametric Markov chain.
     Chain(Chain),
+    /// An arithmetic circuit.
+    Circuit(Circuit),
 }
 
 /// The type of a [`Module`], by which a pipeline is checked before it runs.
@@ -53,12 +56,14 @@ impl fmt::Display for Kind {
 #[expect(missing_docs, reason = "each field is a count of what it names")]
 pub enum Size {
     Chain { states: usize, transitions: usize },
+    Circuit { gates: usize, depth: usize },
 }
 
 impl Size {
     pub(crate) fn counts(self) -> [(usize, &'static str); 2] {
         match self {
             Self::Chain { states, transitions } => [(states, "states"), (transitions, "transitions")],
+            Self::Circuit { gates, depth } => [(gates, "gates"), (depth, "deep")],
         }
     }
 }
@@ -75,6 +80,7 @@ impl Module {
     pub fn kind(&self) -> Kind {
         match self {
             Self::Chain(_) => Kind::Chain,
+            Self::Circuit(_) => Kind::Circuit,
         }
     }
 
@@ -82,6 +88,7 @@ impl Module {
     pub fn size(&self) -> Size {
         match self {
             Self::Chain(chain) => Size::Chain { states: chain.state_count(), transitions: chain.transition_count() },
+            Self::Circuit(circuit) => Size::Circuit { gates: circuit.gates.len(), depth: circuit.depth() },
         }
     }
 
@@ -89,6 +96,7 @@ impl Module {
     pub fn domain(&self) -> &Domain {
         match self {
             Self::Chain(chain) => chain.domain(),
+            Self::Circuit(circuit) => circuit.domain(),
         }
     }
 
@@ -96,6 +104,7 @@ impl Module {
     pub fn property(&self) -> String {
         match self {
             Self::Chain(chain) => chain.property(),
+            Self::Circuit(circuit) => circuit.subject.property.clone(),
         }
     }
 
@@ -103,6 +112,7 @@ impl Module {
     pub fn parameters_in_use(&self) -> Vec<ParameterId> {
         match self {
             Self::Chain(chain) => chain.parameters_in_use(),
+            Self::Circuit(circuit) => circuit.parameters_in_use(),
         }
     }
 
@@ -110,8 +120,15 @@ impl Module {
     pub fn as_chain(&self) -> Result<&Chain> {
         match self {
             Self::Chain(chain) => Ok(chain),
-            #[allow(unreachable_patterns)]
             _ => Err(self.is_not(Kind::Chain).into()),
+        }
+    }
+
+    /// The circuit, or an error that says what the module is instead.
+    pub fn as_circuit(&self) -> Result<&Circuit> {
+        match self {
+            Self::Circuit(circuit) => Ok(circuit),
+            _ => Err(self.is_not(Kind::Circuit).into()),
         }
     }
 
@@ -123,5 +140,11 @@ impl Module {
 impl From<Chain> for Module {
     fn from(chain: Chain) -> Self {
         Self::Chain(chain)
+    }
+}
+
+impl From<Circuit> for Module {
+    fn from(circuit: Circuit) -> Self {
+        Self::Circuit(circuit)
     }
 }

@@ -101,6 +101,11 @@ impl Provenance {
         self.explored().nth(self.origins.as_ref().map_or(state.0, |origins| origins[state.index()]) as usize)
     }
 
+    pub fn image(&self, explored: usize) -> Option<StateId> {
+        let image = self.images.as_ref().map_or(explored as u32, |images| images[explored]);
+        (image != NONE).then_some(StateId(image))
+    }
+
     /// After a step that keeps the states `kept`, in that order, and sends each state `s` to `images[s]`.
     pub fn then(&self, mut kept: Vec<u32>, mut images: Vec<u32>) -> Self {
         if let Some(origins) = &self.origins {

@@ -57,6 +57,12 @@ impl Pipeline {
         self.run_observed(module, settings, |_, _| Ok(()))
     }
 
+    /// The result for a module that the caller keeps.
+    pub(crate) fn apply(&self, module: &Module, settings: &Settings) -> Result<Module> {
+        Context { pipeline: self, settings: settings.clone(), observer: &mut |_, _| Ok(()), steps: Vec::new() }
+            .run_all(self, module)
+    }
+
     /// Runs the passes in order, and shows `observer` the module after each.
     pub fn run_observed(
         &self,
@@ -90,7 +96,10 @@ impl Context<'_> {
 
     /// Runs other passes of the registry. The statistics then list those in place of the caller.
     pub fn run(&mut self, passes: &str, module: &Module) -> Result<Module> {
-        let inner = self.pipeline.registry.parse(passes)?;
+        self.run_all(&self.pipeline.registry.parse(passes)?, module)
+    }
+
+    fn run_all(&mut self, inner: &Pipeline, module: &Module) -> Result<Module> {
         inner.check(module.kind())?;
         let mut current = None;
         for stage in &inner.stages {

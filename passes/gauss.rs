@@ -1,0 +1,70 @@
+//! Compiles a chain into a circuit for its value, by sparse Gaussian elimination.
+//!
+//! It goes one strongly connected component at a time, in a fill-reducing order, and never subtracts. So the circuit
+//! stays accurate in floating point, even where value iteration would stall.
+//!
+//! ```text
+//! 0 -p-> goal, 0 -(1-p)-> 1, 1 -q-> fail, 1 -(1-q)-> 0   becomes   p / (p + (1-p)*q)
+//! ```
+
+use super::bareiss;
+use crate::{
+    algebra::Arithmetic,
+    diagnostic::{Diagnostic, Result},
+    ir::{CircuitBuilder, Equations, Kind, Module, Output, Subject},
+    pipeline::{Context, Pass, PassInfo},
+};
+
+pub(super) fn info() -> PassInfo {
+    PassInfo::new("gauss", "the value, by sparse or by fraction-free elimination")
+        .arguments(&["", "bareiss"])
+        .signatures(&[(Kind::Chain, Kind::Circuit)])
+        .details(
+            "`gauss` eliminates in a fill-reducing order and never subtracts, so floating point stays accurate.\n\
+             `gauss(bareiss)` gives a numerator and a denominator that are polynomials, computed with exact divisions.\n\
+             Both unroll a step bound. Run `reduce` first, for a smaller circuit.",
+        )
+}
+
+pub(super) enum Gauss {
+    Sparse,
+    FractionFree,
+}
+
+impl Gauss {
+    pub fn new(arguments: &[&str]) -> Result<Self> {
+        match arguments {
+            [] => Ok(Self::Sparse),
+            ["bareiss"] => Ok(Self::FractionFree),
+            _ => Err(Diagnostic::error(format!("`gauss` has no method `{}`", arguments[0]))
+                .label("write gauss or gauss(bareiss)")
+                .into()),
+        }
+    }
+}
+
+impl Pass for Gauss {
+    fn run(&self, module: &Module, context: &mut Context) -> Result<Module> {
+        let (source, limits) = (module.as_chain()?, context.settings().limits);
+        let chain = source.unrolled(limits)?;
+        let equations = Equations::new(&chain);
+        let mut builder = CircuitBuilder::default();
+        let parameters = builder.parameters(chain.domain.parameters.len());
+        let (quotients, polynomial_degree) = match self {
+            Self::FractionFree => bareiss::solve(&equations, &mut builder, &parameters, limits)
+                .map(|(all, degree)| (all, Some(degree)))?,
+            Self::Sparse => {
+                let values = builder.values(&equations, &parameters, limits)?;
+                (chain.initial.iter().map(|state| (values[state.index()], None)).collect(), None)
+            }
+        };
+        let output = |(start, (numerator, denominator))| match equations.is_infinite(chain.initial[start]) {
+            true => Output::value(start, builder.one(), Some(builder.zero())),
+            false => Output::value(start, numerator, denominator),
+        };
+        let outputs = quotients.into_iter().enumerate().map(output).collect();
+        let mut circuit = builder.finish(outputs, Subject::of(source));
+        circuit.polynomial_degree = polynomial_degree;
+        Ok(circuit.into())
+    }
+}

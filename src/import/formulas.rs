@@ -1,0 +1,84 @@
+//! The JSON of the modules that compute outputs.
+
+use serde::Deserialize;
+
+use super::json::File;
+use crate::{
+    diagnostic::Result,
+    ir::{Circuit, CircuitBuilder, Gate, GateId, Output},
+};
+
+#[derive(Deserialize)]
+struct SavedOutput<T> {
+    name: String,
+    #[serde(default)]
+    start: usize,
+    numerator: T,
+    denominator: Option<T>,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "expected a gate such as [\"const\", \"1/2\"] or [\"add\", 0, 1]")]
+enum SavedGate {
+    Operation(String, usize, usize),
+    Leaf(String, String),
+}
+
+#[derive(Deserialize)]
+struct SavedCircuit {
+    gates: Vec<SavedGate>,
+    outputs: Vec<SavedOutput<usize>>,
+    polynomial_degree: Option<u64>,
+}
+
+impl File<'_> {
+    pub fn circuit(&mut self) -> Result<Circuit> {
+        let (saved, subject) = (self.body::<SavedCircuit>()?, self.subject()?);
+        let (mut builder, mut gates) = (CircuitBuilder::default(), Vec::<GateId>::new());
+        for (index, gate) in saved.gates.iter().enumerate() {
+            let bad = |cause: String| self.error(format!("gate {index} {cause}"));
+            let input = |at: usize| {
+                gates.get(at).copied().ok_or_else(|| bad(format!("reads gate {at}, which does not come before it")))
+            };
+            let gate = match gate {
+                SavedGate::Leaf(kind, text) if kind == "const" => Gate::Constant(
+                    builder.intern(&text.parse().map_err(|_| bad(format!("holds `{text}`, which is no number")))?),
+                ),
+                SavedGate::Leaf(kind, name) if kind == "param" => Gate::Parameter(
+                    subject
+                        .domain
+                        .parameter(name)
+                        .ok_or_else(|| bad(format!("reads `{name}`, which is no parameter")))?,
+                ),
+                SavedGate::Operation(kind, a, b) => {
+                    let (a, b) = (input(*a)?, input(*b)?);
+                    let all = [Gate::Add(a, b), Gate::Sub(a, b), Gate::Mul(a, b), Gate::Div(a, b)];
+                    all.into_iter()
+                        .find(|gate| gate.name() == kind)
+                        .ok_or_else(|| bad(format!("has the unknown operation `{kind}`")))?
+                }
+                SavedGate::Leaf(kind, _) => return Err(bad(format!("has the unknown kind `{kind}`")).into()),
+            };
+            gates.push(builder.push(gate));
+        }
+        let outputs = self.outputs(saved.outputs, |file, at| {
+            Ok(gates.get(at).copied().ok_or_else(|| file.error(format!("there is no gate {at}")))?)
+        })?;
+        Ok(Circuit { polynomial_degree: saved.polynomial_degree, ..builder.finish(outputs, subject) })
+    }
+
+    fn outputs<S, T>(
+        &mut self,
+        saved: Vec<SavedOutput<S>>,
+        mut part: impl FnMut(&mut Self, S) -> Result<T>,
+    ) -> Result<Vec<Output<T>>> {
+        if saved.is_empty() {
+            return Err(self.error("there is no output".to_owned()).into());
+        }
+        let convert = |SavedOutput { name, start, numerator, denominator }| {
+            let denominator = Option::map(denominator, |denominator| part(self, denominator)).transpose()?;
+            Ok(Output { name, start, numerator: part(self, numerator)?, denominator })
+        };
+        saved.into_iter().map(convert).collect()
+    }
+}

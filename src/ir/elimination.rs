@@ -1,0 +1,153 @@
+//! Sparse Gaussian elimination of one strongly connected component, without subtraction.
+//!
+//! The next state to go is the one with the least product of predecessors and successors (Markowitz's rule).
+
+use std::{cmp::Reverse, collections::BinaryHeap};
+
+use rustc_hash::FxHashMap;
+
+use crate::algebra::Arithmetic;
+
+struct Row<N> {
+    /// The weights to other states of the block that are still there.
+    entries: FxHashMap<u32, N>,
+    /// The reward, plus weight * value for all that leaves the block.
+    constant: Option<N>,
+    /// The weight that leaves the block.
+    escape: Option<N>,
+    /// The weight of a self-loop is never needed.
+    loops: bool,
+    /// Some of these may be gone.
+    predecessors: Vec<u32>,
+    live_predecessors: u32,
+    is_gone: bool,
+}
+
+pub(super) struct Block<N> {
+    rows: Vec<Row<N>>,
+}
+
+/// A row at the time of its elimination, divided by its pivot.
+struct Eliminated<N> {
+    state: u32,
+    entries: Vec<(u32, N)>,
+    constant: Option<N>,
+}
+
+fn accumulate<A: Arithmetic>(arithmetic: &mut A, total: &mut Option<A::Number>, term: A::Number) {
+    *total = Some(total.as_ref().map(|total| arithmetic.add(total, &term)).unwrap_or(term));
+}
+
+impl<N: Clone> Block<N> {
+    pub fn new(count: usize) -> Self {
+        let row = |_| Row {
+            entries: FxHashMap::default(),
+            constant: None,
+            escape: None,
+            loops: false,
+            predecessors: Vec::new(),
+            live_predecessors: 0,
+            is_gone: false,
+        };
+        Self { rows: (0..count).map(row).collect() }
+    }
+
+    pub fn add_constant<A: Arithmetic<Number = N>>(&mut self, arithmetic: &mut A, from: u32, term: N) {
+        accumulate(arithmetic, &mut self.rows[from as usize].constant, term);
+    }
+
+    pub fn add_exit<A: Arithmetic<Number = N>>(&mut self, arithmetic: &mut A, from: u32, weight: &N, value: &N) {
+        let term = arithmetic.mul(weight, value);
+        self.add_constant(arithmetic, from, term);
+        accumulate(arithmetic, &mut self.rows[from as usize].escape, weight.clone());
+    }
+
+    #[inline]
+    pub fn add_entry<A: Arithmetic<Number = N>>(&mut self, arithmetic: &mut A, from: u32, to: u32, weight: N) {
+        let row = &mut self.rows[from as usize];
+        if from == to {
+            row.loops = true;
+        } else if let Some(entry) = row.entries.get_mut(&to) {
+            *entry = arithmetic.add(entry, &weight);
+        } else {
+            row.entries.insert(to, weight);
+            self.rows[to as usize].predecessors.push(from);
+            self.rows[to as usize].live_predecessors += 1;
+        }
+    }
+
+    /// The multiplications that eliminating a state takes.
+    fn cost(&self, state: u32) -> usize {
+        let row = &self.rows[state as usize];
+        row.live_predecessors as usize * row.entries.len()
+    }
+
+    /// The value of each state, unless the budget runs out.
+    pub fn solve<A: Arithmetic<Number = N>>(mut self, arithmetic: &mut A, budget: &mut usize) -> Option<Vec<N>> {
+        let mut queue: BinaryHeap<_> =
+            (0..self.rows.len() as u32).map(|state| Reverse((self.cost(state), state))).collect();
+        let (mut eliminated, mut neighbours) = (Vec::with_capacity(self.rows.len()), Vec::new());
+        while let Some(Reverse((cost, state))) = queue.pop() {
+            if self.rows[state as usize].is_gone || cost != self.cost(state) {
+                continue;
+            }
+            *budget = budget.checked_sub(cost)?;
+            eliminated.push(self.eliminate(arithmetic, state, &mut neighbours));
+            queue.extend(neighbours.drain(..).map(|neighbour| Reverse((self.cost(neighbour), neighbour))));
+        }
+
+        let mut values = vec![arithmetic.zero(); self.rows.len()];
+        for Eliminated { state, entries, constant } in eliminated.into_iter().rev() {
+            let start = constant.unwrap_or_else(|| arithmetic.zero());
+            values[state as usize] = entries
+                .iter()
+                .fold(start, |total, (to, weight)| arithmetic.mul_add(weight, &values[*to as usize], &total));
+        }
+        Some(values)
+    }
+
+    /// Adds the states whose cost has changed to `neighbours`.
+    fn eliminate<A: Arithmetic<Number = N>>(
+        &mut self,
+        arithmetic: &mut A,
+        state: u32,
+        neighbours: &mut Vec<u32>,
+    ) -> Eliminated<N> {
+        let row = &mut self.rows[state as usize];
+        row.is_gone = true;
+        let (mut constant, mut escape, predecessors) =
+            (row.constant.take(), row.escape.take(), std::mem::take(&mut row.predecessors));
+        let mut entries: Vec<(u32, N)> = std::mem::take(&mut row.entries).into_iter().collect();
+        entries.sort_unstable_by_key(|entry| entry.0);
+        if row.loops {
+            let pivot = arithmetic.sum(entries.iter().map(|entry| &entry.1).chain(&escape).cloned());
+            let one = arithmetic.one();
+            let inverse = arithmetic.div(&one, &pivot);
+            let is_sole = entries.len() + usize::from(escape.is_some()) == 1;
+            for weight in entries.iter_mut().map(|entry| &mut entry.1).chain(&mut escape) {
+                *weight = if is_sole { one.clone() } else { arithmetic.mul(weight, &inverse) };
+            }
+            constant = constant.map(|constant| arithmetic.mul(&constant, &inverse));
+        }
+
+        for (to, _) in &entries {
+            self.rows[*to as usize].live_predecessors -= 1;
+            neighbours.push(*to);
+        }
+        for from in predecessors {
+            let Some(factor) = self.rows[from as usize].entries.remove(&state) else { continue };
+            for (to, weight) in &entries {
+                let product = arithmetic.mul(&factor, weight);
+                self.add_entry(arithmetic, from, *to, product);
+            }
+            let row = &mut self.rows[from as usize];
+            for (own, total) in [(&constant, &mut row.constant), (&escape, &mut row.escape)] {
+                if let Some(term) = own.as_ref().map(|own| arithmetic.mul(&factor, own)) {
+                    accumulate(arithmetic, total, term);
+                }
+            }
+            neighbours.push(from);
+        }
+        Eliminated { state, entries, constant }
+    }
+}

@@ -1,0 +1,115 @@
+//! The linear system behind a chain's values, and its solution in any arithmetic.
+
+use super::{Chain, Fate, Objective, StateId, WeightId, elimination::Block};
+use crate::{
+    algebra::{Arithmetic, Rational},
+    graph::{Components, Graph, NONE},
+};
+
+/// For each open state, value = reward + the sum of weight * value over its row.
+pub(crate) struct Equations<'a> {
+    pub chain: &'a Chain,
+    pub fates: Vec<Fate>,
+    /// Of the open states, each after all that it reaches.
+    pub components: Components,
+}
+
+impl<'a> Equations<'a> {
+    /// `chain` has no step bound.
+    pub fn new(chain: &'a Chain) -> Self {
+        debug_assert!(!chain.query.objective.counts_steps());
+        let fates = chain.fates(&chain.rows.reversed()).of;
+        let components = Components::new(&chain.rows, |state| fates[state as usize] == Fate::Open);
+        Self { chain, fates, components }
+    }
+
+    pub fn is_open(&self, state: StateId) -> bool {
+        self.fates[state.index()] == Fate::Open
+    }
+
+    /// An open state never leads to one of these.
+    pub fn is_infinite(&self, state: StateId) -> bool {
+        self.fates[state.index()] == Fate::Lost && self.chain.query.objective == Objective::Reward
+    }
+
+    /// Whether the value is known to be 1. Every other known, finite value is 0.
+    pub fn is_one(&self, state: StateId) -> bool {
+        matches!(
+            (self.chain.query.objective, self.fates[state.index()]),
+            (Objective::Reach(_), Fate::Goal) | (Objective::Never(_), Fate::Lost)
+        )
+    }
+
+    /// The reward, plus the weights that lead to value 1.
+    pub fn constant_terms(&self, state: StateId) -> impl Iterator<Item = WeightId> {
+        let to_one = self.chain.row(state).iter().filter(|transition| self.is_one(transition.successor));
+        to_one
+            .map(|transition| transition.weight)
+            .chain([self.chain.reward(state)])
+            .filter(|&weight| weight != WeightId::ZERO)
+    }
+
+    /// The value of every state, with 0 in place of infinity. `weights` has a number for each of the chain's.
+    ///
+    /// Nothing is subtracted: a pivot is the sum of the other weights, never 1 minus the self-loop. The result is
+    /// `None` if the cycles would take more than `budget` multiplications.
+    pub fn solve<A: Arithmetic>(
+        &self,
+        arithmetic: &mut A,
+        weights: &[A::Number],
+        mut budget: usize,
+    ) -> Option<Vec<A::Number>> {
+        let known = [Rational::ZERO, Rational::ONE].map(|value| arithmetic.constant(&value));
+        let mut values: Vec<A::Number> =
+            self.chain.states().map(|state| known[usize::from(self.is_one(state))].clone()).collect();
+        let mut position = Vec::new();
+        for members in self.components.iter() {
+            if let [state] = *members {
+                values[state as usize] = self.solve_alone(StateId(state), arithmetic, weights, &values);
+                continue;
+            }
+            position.resize(values.len(), NONE);
+            members.iter().zip(0..).for_each(|(&state, index)| position[state as usize] = index);
+            let mut block = Block::new(members.len());
+            for (&state, index) in members.iter().zip(0..) {
+                let reward = self.chain.reward(StateId(state));
+                if reward != WeightId::ZERO {
+                    block.add_constant(arithmetic, index, weights[reward.index()].clone());
+                }
+                for transition in self.chain.row(StateId(state)) {
+                    let (weight, successor) = (&weights[transition.weight.index()], transition.successor.index());
+                    match position[successor] {
+                        NONE => block.add_exit(arithmetic, index, weight, &values[successor]),
+                        inside => block.add_entry(arithmetic, index, inside, weight.clone()),
+                    }
+                }
+            }
+            for (&state, value) in members.iter().zip(block.solve(arithmetic, &mut budget)?) {
+                (values[state as usize], position[state as usize]) = (value, NONE);
+            }
+        }
+        Some(values)
+    }
+
+    #[inline]
+    fn solve_alone<A: Arithmetic>(
+        &self,
+        state: StateId,
+        arithmetic: &mut A,
+        weights: &[A::Number],
+        values: &[A::Number],
+    ) -> A::Number {
+        let row = self.chain.row(state);
+        let others = || row.iter().filter(|transition| transition.successor != state);
+        let mut total = weights[self.chain.reward(state).index()].clone();
+        for transition in others() {
+            total =
+                arithmetic.mul_add(&weights[transition.weight.index()], &values[transition.successor.index()], &total);
+        }
+        if others().count() == row.len() {
+            return total;
+        }
+        let pivot = arithmetic.sum(others().map(|transition| weights[transition.weight.index()].clone()));
+        arithmetic.div(&total, &pivot)
+    }
+}
