@@ -25,9 +25,11 @@
 //! ```
 
 pub mod algebra;
+pub mod analysis;
 mod check;
 mod diagnostic;
 mod emit;
+mod eval;
 mod explore;
 mod graph;
 mod id;
@@ -42,6 +44,7 @@ mod syntax;
 
 pub use diagnostic::{Diagnostic, Error, Result, Source};
 pub use emit::Format;
+pub use eval::{Evaluation, Evaluator, Grid, Shard, Sweep, Value};
 pub use load::Loader;
 pub use pipeline::{Context, Outcome, Pass, PassInfo, Pipeline, Registry, Step};
 pub use settings::{Event, Limits, Settings};

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use pmcc::{Limits, Loader, Settings, Source};
+use pmcc::{Limits, Loader, Settings, Source, ir::Module};
 
 use crate::terminal;
 
@@ -34,6 +34,10 @@ pub struct Input {
     /// Stop with an error past N states
     #[arg(long, value_name = "N", default_value_t = Limits::default().states, help_heading = "Limits")]
     max_states: usize,
+
+    /// Stop with an error where a pass would build more than N gates, edges or transitions
+    #[arg(long, value_name = "N", default_value_t = Limits::default().size, help_heading = "Limits")]
+    max_size: usize,
 }
 
 fn read(path: &Path) -> pmcc::Result<Source> {
@@ -44,11 +48,16 @@ impl Input {
     pub fn settings(&self) -> Settings {
         let mut settings = Settings::default().on_event(terminal::on_event);
         settings.limits.states = self.max_states;
+        settings.limits.size = self.max_size;
         settings
     }
 
     pub fn source(&self) -> pmcc::Result<Source> {
         read(&self.model)
+    }
+
+    pub fn load(&self, landmarks: &[String]) -> pmcc::Result<Module> {
+        self.loader(landmarks)?.load(&self.source()?)
     }
 
     pub fn loader(&self, landmarks: &[String]) -> pmcc::Result<Loader> {

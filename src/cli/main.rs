@@ -1,10 +1,12 @@
 //! The `pmcc` command. Each subcommand is one file: arguments in, a call to the library, printing.
 
+mod eval;
 mod input;
 mod interrupt;
 mod opt;
 mod output;
 mod passes;
+mod solve;
 mod terminal;
 
 use std::process::ExitCode;
@@ -24,6 +26,8 @@ struct Cli {
 #[allow(clippy::large_enum_variant, reason = "it exists once")]
 enum Command {
     Opt(opt::Args),
+    Eval(eval::Args),
+    Solve(solve::Args),
     Passes(passes::Args),
 }
 
@@ -47,6 +51,8 @@ fn main() -> ExitCode {
     interrupt::install();
     let result = match command {
         Command::Opt(args) => opt::run(args),
+        Command::Eval(args) => eval::run(args),
+        Command::Solve(args) => solve::run(args),
         Command::Passes(args) => passes::run(args),
     };
     terminal::clear_progress();

@@ -53,6 +53,8 @@ pub fn on_event(event: Event) {
     match event {
         Event::Warning(warning) => diagnose(warning),
         Event::Explored(states) => show(format!("exploring: {} states", HumanCount(states as u64)), None),
+        Event::Swept(points, fraction) => show(format!("{} points", HumanCount(points)), fraction),
+        Event::Terms(terms) => show(format!("solving: {} terms", HumanCount(terms as u64)), None),
         _ => {}
     }
 }

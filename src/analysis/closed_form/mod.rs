@@ -1,0 +1,146 @@
+//! The value as a rational function in lowest terms, without any gcd of polynomials in several variables.
+//!
+//! The tape is a black box modulo a prime. Along a line through the origin it is a quotient in one variable, whose
+//! coefficients are the homogeneous parts of the numerator and the denominator ([`line`]). A few such lines reveal
+//! which monomials occur ([`support`]). Each further prime then gives their coefficients by linear algebra, until the
+//! rational numbers can be recovered ([`lift`]) and the result agrees with the tape modulo a fresh prime.
+
+mod lift;
+mod line;
+mod sequences;
+mod support;
+
+use std::fmt;
+
+use rayon::prelude::*;
+
+use crate::{
+    algebra::{Arithmetic, Modulus, Notation, Polynomial, Rational, RationalFunction, Residue},
+    diagnostic::{Diagnostic, Result},
+    eval::{Tape, compile, single_function},
+    ir::{Circuit, CircuitBuilder, Module},
+    settings::Settings,
+};
+use lift::Lift;
+use line::BlackBox;
+use support::Support;
+
+/// Each attempt fails with a chance far below 2^-30, unless the circuit always divides by 0.
+const ATTEMPTS: u64 = 3;
+
+/// The value of a model as a formula. It prints as a PRISM expression.
+#[derive(Clone, Debug)]
+pub struct ClosedForm {
+    function: Option<RationalFunction>,
+    parameters: Vec<String>,
+}
+
+impl ClosedForm {
+    /// The function in lowest terms; `None` for an infinite expected reward.
+    pub fn function(&self) -> Option<&RationalFunction> {
+        self.function.as_ref()
+    }
+
+    /// The expanded numerator, or `inf`.
+    pub fn numerator(&self) -> String {
+        self.function()
+            .map_or("inf".to_owned(), |function| Notation::json(&self.parameters).expanded(function.numerator(), " "))
+    }
+
+    /// The expanded denominator.
+    pub fn denominator(&self) -> String {
+        self.function()
+            .map_or("1".to_owned(), |function| Notation::json(&self.parameters).expanded(function.denominator(), " "))
+    }
+}
+
+impl fmt::Display for ClosedForm {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let group = |text: String| if text.contains([' ', '*', '/']) { format!("({text})") } else { text };
+        match self.denominator() {
+            one if one == "1" => f.write_str(&self.numerator()),
+            denominator => write!(f, "{} / {}", group(self.numerator()), group(denominator)),
+        }
+    }
+}
+
+/// The value at every graph-preserving point, in lowest terms. It refuses a result past [`Limits::terms`](crate::Limits).
+pub fn solve(module: &Module, settings: &Settings) -> Result<ClosedForm> {
+    let circuit = compile(module, settings)?;
+    let function = (!circuit.is_infinite(single_function(&circuit)?))
+        .then(|| expand(&circuit, f64::INFINITY, settings))
+        .transpose()?;
+    Ok(ClosedForm { function, parameters: circuit.domain().parameters.clone() })
+}
+
+/// The circuit's first output, unless that takes more than `effort` multiplications for one prime.
+pub(super) fn expand(circuit: &Circuit, effort: f64, settings: &Settings) -> Result<RationalFunction> {
+    let mut builder = CircuitBuilder::default();
+    let output = builder.import(circuit).swap_remove(0);
+    let quotient = builder.quotient(&output);
+    let tape = Tape::new(&builder.gates, &builder.constants, &[quotient], &[]);
+    let may_divide = circuit.divides() || output.denominator.is_some();
+    for seed in 0..ATTEMPTS {
+        let mut random = fastrand::Rng::with_seed(seed ^ (tape.len() as u64) << 8);
+        match attempt(&tape, may_divide, effort, &mut random, settings) {
+            Ok(function) => return Ok(function),
+            Err(Stop::Unlucky) => {}
+            Err(Stop::Refused(error)) => return Err(error.into()),
+        }
+    }
+    Err(Diagnostic::error("the value has no closed form: the circuit divides by something that is always 0").into())
+}
+
+/// Why an attempt ends without a result.
+enum Stop {
+    /// A random choice hit a root.
+    Unlucky,
+    Refused(Diagnostic),
+}
+
+fn too_large(what: String) -> Stop {
+    let error = Diagnostic::error(format!("the closed form is too large to expand: {what}"))
+        .note("--max-terms raises the limit")
+        .help("a circuit holds the same function compactly: `pmcc opt --passes reduce,gauss`, and `pmcc eval` on that");
+    Stop::Refused(error)
+}
+
+fn attempt(
+    tape: &Tape,
+    may_divide: bool,
+    effort: f64,
+    random: &mut fastrand::Rng,
+    settings: &Settings,
+) -> Result<RationalFunction, Stop> {
+    let black_box = BlackBox::new(tape, may_divide, effort, random, settings)?;
+    let support = Support::find(&black_box, random)?;
+    if support.is_zero() {
+        return Ok(Rational::ZERO.into());
+    }
+    let mut lift = Lift::new(support.len());
+    loop {
+        let seeds: Vec<u64> = (0..rayon::current_num_threads()).map(|_| random.u64(..)).collect();
+        let solve_modulo_prime = |&seed: &u64| {
+            let random = &mut fastrand::Rng::with_seed(seed);
+            let black_box = black_box.with_new_prime(random);
+            Ok((black_box.modulus, support.coefficients(&black_box, random)?))
+        };
+        for (modulus, residues) in seeds.par_iter().map(solve_modulo_prime).collect::<Result<Vec<_>, Stop>>()? {
+            lift.absorb(&modulus, &residues);
+        }
+        let Some(coefficients) = lift.recover() else { continue };
+        let [numerator, denominator] = support.polynomials(coefficients, &tape.parameters);
+        if agrees(tape, &numerator, &denominator, random) {
+            return Ok(RationalFunction::coprime(numerator, denominator));
+        }
+    }
+}
+
+/// Compares a candidate with the tape at a fresh point, modulo a fresh prime.
+fn agrees(tape: &Tape, numerator: &Polynomial, denominator: &Polynomial, random: &mut fastrand::Rng) -> bool {
+    let mut modulus = Modulus::random_prime(random);
+    let count = tape.parameters.iter().map(|x| x.index() + 1).max().unwrap_or(0);
+    let point: Vec<Residue> = (0..count).map(|_| modulus.random(random)).collect();
+    let (value, bottom) = (tape.evaluate(&mut modulus, &point)[0], denominator.evaluate(&mut modulus, &point));
+    numerator.evaluate(&mut modulus, &point) == modulus.mul(&value, &bottom) && !modulus.divided_by_zero
+}

@@ -1,0 +1,178 @@
+//! Regular grids of points.
+
+use std::{
+    io::{self, Write},
+    ops::Range,
+};
+
+use super::{
+    Sweep,
+    point::{assignments, number},
+    sweep::{Points, Rows},
+};
+use crate::{
+    algebra::Rational,
+    diagnostic::{Diagnostic, Result},
+    ir::Domain,
+};
+
+/// An axis with at most this many values has their digits worked out once.
+const MAX_CACHED: u64 = 1 << 16;
+
+struct Axis {
+    name: String,
+    /// The parameter's position in a point, unless the chain does not have it.
+    position: Option<usize>,
+    low: Rational,
+    step: Rational,
+    high: Rational,
+    count: u64,
+    /// `low`, `step` and their common denominator, if f64 holds every numerator exactly.
+    scaled: Option<[f64; 3]>,
+    cached: Vec<(f64, String)>,
+}
+
+impl Axis {
+    fn new(name: &str, position: Option<usize>, text: &str) -> Result<Self, Diagnostic> {
+        let bad = |cause: &str| {
+            Diagnostic::error(format!("the grid `{name}={text}` {cause}"))
+                .help(format!("write {name}=LOW:STEP:HIGH, or one value"))
+        };
+        let (low, step, high) = match &text.split(':').map(|part| number(name, part)).collect::<Result<Vec<_>, _>>()?[..]
+        {
+            [only] => (only.clone(), Rational::ONE, only.clone()),
+            [_, step, _] if step.sign().is_le() => return Err(bad("has a step that is not positive")),
+            [low, _, high] if low > high => return Err(bad("is empty")),
+            [low, step, high] => (low.clone(), step.clone(), high.clone()),
+            _ => return Err(bad("does not have three parts")),
+        };
+        let count = u64::try_from(((&high - &low) / &step).ceil() + 1).map_err(|_| bad("has more than 2^64 values"))?;
+        let denominator = Rational::from_parts((low.denominator() * step.denominator()).into(), 1u8.into());
+        let scaled = [&low * &denominator, &step * &denominator, denominator].map(|whole| whole.to_f64());
+        let fits = scaled[0].abs() + scaled[1] * count as f64 <= 9e15 && scaled[2] <= 9e15;
+        let mut axis = Self {
+            name: name.to_owned(),
+            position,
+            low,
+            step,
+            high,
+            count,
+            scaled: fits.then_some(scaled),
+            cached: Vec::new(),
+        };
+        if count <= MAX_CACHED {
+            axis.cached = (0..count)
+                .map(|index| axis.rounded(index))
+                .map(|x| (x, zmij::Buffer::new().format(x).to_owned()))
+                .collect();
+        }
+        Ok(axis)
+    }
+
+    /// The last value is `high`, even where the steps overshoot it.
+    fn exact(&self, index: u64) -> Rational {
+        (&self.low + &self.step * Rational::from_parts(index.into(), 1u8.into())).min(self.high.clone())
+    }
+
+    #[inline]
+    fn rounded(&self, index: u64) -> f64 {
+        match self.scaled {
+            Some([low, step, denominator]) if index + 1 < self.count => (low + step * index as f64) / denominator,
+            _ => self.exact(index).to_f64(),
+        }
+    }
+}
+
+/// Every combination of evenly spaced values of the parameters. The last one named changes fastest.
+pub struct Grid {
+    axes: Vec<Axis>,
+    width: usize,
+    count: u64,
+    header: String,
+}
+
+impl Grid {
+    /// Reads `p=LOW:STEP:HIGH,q=0.5`. Each axis includes both of its ends.
+    pub fn new(domain: &Domain, text: &str) -> Result<Self> {
+        let axes = assignments(domain, text)?.into_iter().map(|(name, position, text)| Axis::new(name, position, text));
+        let axes = axes.collect::<Result<Vec<_>, _>>()?;
+        let count = axes.iter().try_fold(1u64, |count, axis| count.checked_mul(axis.count));
+        let count = count.ok_or_else(|| Diagnostic::error("the grid has more than 2^64 points"))?;
+        if axes.is_empty() {
+            return Err(Diagnostic::error("the grid names no parameter").into());
+        }
+        let header = axes.iter().map(|axis| &*axis.name).collect::<Vec<_>>().join(",");
+        Ok(Self { axes, width: domain.parameters.len(), count, header })
+    }
+
+    /// The name of each axis, and the number of its values.
+    pub fn axes(&self) -> impl Iterator<Item = (&str, u64)> {
+        self.axes.iter().map(|axis| (&*axis.name, axis.count))
+    }
+
+    /// The index on each axis of the point at this position.
+    fn indices(&self, mut position: u64) -> Vec<u64> {
+        let mut indices = vec![0; self.axes.len()];
+        for (index, axis) in indices.iter_mut().zip(&self.axes).rev() {
+            (position, *index) = (position / axis.count, position % axis.count);
+        }
+        indices
+    }
+}
+
+impl Points for Grid {
+    type Piece = Range<u64>;
+
+    fn header(&self) -> &[u8] {
+        self.header.as_bytes()
+    }
+
+    fn fill(&self, piece: &Range<u64>, rows: &mut Rows) -> Result<()> {
+        let (mut indices, mut digits) = (self.indices(piece.start), zmij::Buffer::new());
+        rows.numbers.resize((piece.end - piece.start) as usize * self.width, 0.0);
+        for (row, position) in piece.clone().enumerate() {
+            for (axis, &index) in self.axes.iter().zip(&indices) {
+                let (value, text) = match axis.cached.get(index as usize) {
+                    Some((value, text)) => (*value, text.as_str()),
+                    None => (axis.rounded(index), digits.format(axis.rounded(index))),
+                };
+                rows.echo.extend_from_slice(text.as_bytes());
+                rows.echo.push(b',');
+                axis.position.into_iter().for_each(|at| rows.numbers[row * self.width + at] = value);
+            }
+            rows.echo.pop();
+            rows.ends.push((rows.echo.len(), position));
+            for (axis, index) in self.axes.iter().zip(&mut indices).rev() {
+                *index = if *index + 1 == axis.count { 0 } else { *index + 1 };
+                if *index > 0 {
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn exact(&self, _: &[u8], position: u64) -> Result<Vec<Rational>> {
+        let mut point = vec![Rational::ZERO; self.width];
+        for (axis, index) in self.axes.iter().zip(self.indices(position)) {
+            axis.position.into_iter().for_each(|at| point[at] = axis.exact(index));
+        }
+        Ok(point)
+    }
+
+    fn blame(&self, error: Diagnostic, cells: &[u8], _: u64) -> Diagnostic {
+        error.note(format!("at the grid point {} = {}", self.header, String::from_utf8_lossy(cells)))
+    }
+}
+
+impl Sweep<'_> {
+    /// Sweeps a grid over the evaluator's domain.
+    pub fn grid(&self, grid: &Grid, out: &mut (dyn Write + Send)) -> io::Result<Result<()>> {
+        let (Range { start, end }, size) = (self.shard.slice(grid.count), self.rows_per_piece());
+        let piece = |first: u64| {
+            let last = end.min(first.saturating_add(size as u64));
+            Ok((first..last, Some((last - start) as f64 / (end - start) as f64)))
+        };
+        self.run(grid, (start..end).step_by(size).map(piece), out)
+    }
+}

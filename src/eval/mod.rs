@@ -1,0 +1,20 @@
+//! Values at points: a circuit becomes a register tape, which runs in any arithmetic.
+
+mod careful;
+mod evaluator;
+mod grid;
+mod lanes;
+mod point;
+mod program;
+mod sweep;
+mod table;
+mod tape;
+mod value;
+mod wide;
+
+pub use evaluator::Evaluator;
+pub use grid::Grid;
+pub(crate) use program::{compile, single_function};
+pub use sweep::{Shard, Sweep};
+pub(crate) use tape::Tape;
+pub use value::{Evaluation, Value};

@@ -1,0 +1,118 @@
+//! The cells of one row: splitting them, reading numbers, and writing text.
+
+use std::borrow::Cow;
+
+use crate::algebra::Rational;
+
+/// UTF-8, or else a Windows code page.
+pub(super) fn decode(bytes: &[u8]) -> Cow<'_, str> {
+    std::str::from_utf8(bytes)
+        .map_or_else(|_| encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
+}
+
+pub(super) fn after_line_end(text: &[u8]) -> &[u8] {
+    match text {
+        [b'\r', b'\n', rest @ ..] | [b'\r' | b'\n', rest @ ..] => rest,
+        _ => text,
+    }
+}
+
+/// The trimmed, unquoted cells of the first row, and that row's length. Unlike in strict CSV, spaces may surround
+/// the quotes. With a space as the delimiter, any run of blanks separates two cells.
+pub(super) fn split(text: &[u8], delimiter: u8) -> (Vec<String>, usize) {
+    let separates = |byte: u8| byte == delimiter || delimiter == b' ' && byte == b'\t';
+    let (mut cells, mut at) = (Vec::new(), 0);
+    loop {
+        at += text[at..].iter().take_while(|&&byte| byte == b' ' || byte == b'\t' && delimiter != b'\t').count();
+        let mut cell = Vec::new();
+        while let Some(length) = text[at..].strip_prefix(b"\"").and_then(|inside| memchr::memchr(b'"', inside)) {
+            cell.extend_from_slice(&text[at + 1..][..length]);
+            at += length + 2;
+            cell.extend(text.get(at).filter(|&&next| next == b'"'));
+        }
+        let length = text[at..].iter().take_while(|&&byte| !separates(byte) && byte != b'\n' && byte != b'\r').count();
+        cell.extend_from_slice(&text[at..][..length]);
+        cells.push(
+            decode(&cell)
+                .trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}'))
+                .to_owned(),
+        );
+        at += length;
+        if !text.get(at).is_some_and(|&byte| separates(byte)) {
+            return (cells, at);
+        }
+        at += 1;
+    }
+}
+
+/// Whether a row is empty or a comment. A `#` in a column of text may well be data.
+pub(super) fn is_blank(cells: &[String], starts_with_parameter: bool) -> bool {
+    let is_comment = cells[0].starts_with('#') && (starts_with_parameter || cells[1..].iter().all(String::is_empty));
+    is_comment || cells.iter().all(String::is_empty)
+}
+
+/// A decimal number at the start of the text, and its length.
+#[inline]
+pub(super) fn plain_number(text: &[u8]) -> Option<(f64, usize)> {
+    const TENS: [f64; 16] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+    // Most cells are short and below 10. Their digits and the power of ten are exact, so one division rounds right.
+    if let [whole @ b'0'..=b'9', b'.', fraction @ ..] = text {
+        let (mut digits, mut count) = (u32::from(whole - b'0'), 0);
+        while let Some(digit @ 0..=9) = fraction.get(count).filter(|_| count < 8).map(|byte| byte.wrapping_sub(b'0')) {
+            (digits, count) = (digits * 10 + u32::from(digit), count + 1);
+        }
+        if matches!(fraction.get(count), None | Some(b',' | b'\n' | b'\r')) {
+            return Some((f64::from(digits) / TENS[count], count + 2));
+        }
+    }
+    fast_float2::parse_partial::<f64, _>(text).ok().filter(|parsed| parsed.0.is_finite())
+}
+
+/// Which marks a table is known to use before the decimals.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Style {
+    pub comma: bool,
+    pub point: bool,
+}
+
+/// Whether the mark in a number such as `1,234` could as well separate thousands.
+pub(super) fn is_ambiguous(cell: &str, mark: char) -> bool {
+    cell.trim_start_matches('-').split_once(mark).is_some_and(|(whole, rest)| {
+        (1..=3).contains(&whole.len())
+            && !whole.starts_with('0')
+            && rest.len() == 3
+            && whole.bytes().chain(rest.bytes()).all(|b| b.is_ascii_digit())
+    })
+}
+
+/// A cell as a decimal with a point or as a fraction, and its value; or else the cause and what to do.
+pub(super) fn number(cell: &str, style: Style) -> Result<(String, f64), (&'static str, &'static str)> {
+    if is_ambiguous(cell, ',') && (!style.comma || style.point) || is_ambiguous(cell, '.') && style.comma {
+        return Err((
+            "that mark may separate thousands or decimals",
+            "write it without a thousands separator, or with another number of decimals",
+        ));
+    }
+    let text = cell.strip_prefix('\'').unwrap_or(cell).replace(',', ".").replace('\u{2212}', "-");
+    if let Some((value, _)) = plain_number(text.as_bytes()).filter(|parsed| parsed.1 == text.len()) {
+        return Ok((text, value));
+    }
+    let (text, scale) = text.strip_suffix('%').map_or((&*text, 1), |hundredths| (hundredths, 100));
+    let cause = if cell.is_empty() { "the cell is empty" } else { "it is no number" };
+    let value = text.parse::<Rational>().map_err(|_| (cause, "write a number such as 0.3, 3e-1 or 3/10"))?
+        / Rational::from(scale);
+    let rounded = value.to_f64();
+    let is_short = scale > 1 && Rational::from_f64(rounded).as_ref() == Some(&value);
+    Ok((if is_short { rounded.to_string() } else { value.to_string() }, rounded))
+}
+
+/// Writes text as one cell. A quote goes before anything that a spreadsheet would take for a formula.
+pub(crate) fn write_cell(cell: &str, out: &mut Vec<u8>) {
+    let is_number = || cell.replace(',', ".").parse::<f64>().is_ok_and(f64::is_finite);
+    let guard = if cell.starts_with(['=', '+', '-', '@', '\t', '\r']) && !is_number() { "'" } else { "" };
+    if cell.contains([',', ';', '\t', '"', '\n', '\r']) {
+        out.extend(format!("\"{guard}{}\"", cell.replace('"', "\"\"")).bytes());
+    } else {
+        out.extend(guard.bytes().chain(cell.bytes()));
+    }
+}

@@ -1,0 +1,142 @@
+//! Finds a table's header, and from it the delimiter: the first row that names every parameter.
+
+use super::cells::{self, Style};
+use crate::diagnostic::{Diagnostic, listed};
+
+/// A single column has no delimiter, and then a comma is a decimal one. So the comma does not come first.
+const DELIMITERS: [u8; 5] = [b';', b',', b'\t', b'|', b' '];
+const MAX_TITLE_LINES: usize = 100;
+/// The rows that show which decimal mark a table uses.
+const SAMPLE_ROWS: usize = 200;
+
+pub(super) struct Header {
+    pub delimiter: u8,
+    /// For each column, its parameter's position in a point.
+    pub columns: Vec<Option<usize>>,
+    pub echo: Vec<u8>,
+    pub style: Style,
+    /// The bytes up to the first row of points.
+    pub length: usize,
+    /// The bytes of a typical row.
+    pub row_length: usize,
+}
+
+/// A row that might be the header.
+struct Candidate {
+    line: usize,
+    start: usize,
+    length: usize,
+    delimiter: u8,
+    cells: Vec<String>,
+    columns: Vec<Option<usize>>,
+}
+
+impl Candidate {
+    /// A title such as "Sweep of p" may name the parameters too, so spaces only separate a row of nothing else, or
+    /// one that lines up with the next.
+    fn score(&self, head: &[u8]) -> (usize, usize) {
+        let next = || cells::split(cells::after_line_end(&head[self.start + self.length..]), b' ').0;
+        let is_number = |(cell, column): (&String, &Option<usize>)| {
+            column.is_none() || cell.replace(',', ".").parse::<crate::algebra::Rational>().is_ok()
+        };
+        let lines_up = || next().len() == self.cells.len() && next().iter().zip(&self.columns).all(is_number);
+        if self.delimiter == b' ' && self.columns.contains(&None) && !lines_up() {
+            return (0, 0);
+        }
+        (self.columns.iter().flatten().count(), if self.delimiter == b' ' { 0 } else { self.cells.len() })
+    }
+}
+
+impl Header {
+    pub fn find(name: &str, head: &[u8], parameters: &[String]) -> Result<Self, Diagnostic> {
+        let exact: rustc_hash::FxHashMap<&str, usize> = parameters.iter().map(String::as_str).zip(0..).collect();
+        let (mut best, mut start) = (None::<((usize, usize), Candidate)>, 0);
+        for line in 1..=MAX_TITLE_LINES {
+            let length = memchr::memchr2(b'\n', b'\r', &head[start..]).unwrap_or(head.len() - start);
+            for delimiter in DELIMITERS {
+                let (mut cells, _) = cells::split(&head[start..][..length], delimiter);
+                while cells.pop_if(|last| last.is_empty()).is_some() {}
+                let columns = match_columns(&cells, parameters, &exact);
+                let candidate = Candidate { line, start, length, delimiter, cells, columns };
+                let score = candidate.score(head);
+                if !candidate.cells.is_empty()
+                    && best.as_ref().is_none_or(|best| score > best.0 && (best.1.line == line || score.0 > best.0.0))
+                {
+                    best = Some((score, candidate));
+                }
+            }
+            start = head.len() - cells::after_line_end(&head[start + length..]).len();
+            if start == head.len() || best.as_ref().is_some_and(|best| best.0.0 >= parameters.len()) {
+                break;
+            }
+        }
+        let Some((_, found)) = best else { return Err(Diagnostic::error(format!("{name} has no header"))) };
+        let blame =
+            |error: Diagnostic| error.on_line(name, found.line, &cells::decode(&head[found.start..][..found.length]));
+        let mut counts = vec![0; parameters.len()];
+        found.columns.iter().flatten().for_each(|&position| counts[position] += 1);
+        let having = |wanted: fn(usize) -> bool| {
+            parameters.iter().zip(&counts).filter(|pair| wanted(*pair.1)).map(|pair| pair.0).collect::<Vec<_>>()
+        };
+        match (&having(|count| count == 0)[..], &having(|count| count > 1)[..]) {
+            ([], []) => Ok(Self::new(found, head, parameters)),
+            ([], repeated) => {
+                Err(blame(Diagnostic::error(format!("more than one column is called {}", listed(repeated)))))
+            }
+            (missing, _) => Err(blame(Diagnostic::error(format!("no column is called {}", listed(missing))))
+                .label("taken for the header")
+                .help("start the table with a row that names each parameter")),
+        }
+    }
+
+    fn new(found: Candidate, head: &[u8], parameters: &[String]) -> Self {
+        let mut echo = Vec::new();
+        for (cell, column) in found.cells.iter().zip(&found.columns) {
+            cells::write_cell(column.map_or(cell, |position| &parameters[position]), &mut echo);
+            echo.push(b',');
+        }
+        echo.pop();
+
+        let body = cells::after_line_end(&head[found.start + found.length..]);
+        let (mut rest, mut rows, mut style) = (body, 0, Style::default());
+        while rows < SAMPLE_ROWS && !rest.is_empty() && body.len() - rest.len() < 1 << 14 {
+            let (cells, length) = cells::split(rest, found.delimiter);
+            for (cell, _) in cells.iter().zip(&found.columns).filter(|pair| pair.1.is_some()) {
+                style.comma |= cell.contains(',') && !cells::is_ambiguous(cell, ',');
+                style.point |= cell.contains('.') && !cells::is_ambiguous(cell, '.');
+            }
+            (rest, rows) = (cells::after_line_end(&rest[length..]), rows + 1);
+        }
+        let row_length = (body.len() - rest.len()).div_ceil(rows.max(1)).max(1);
+        Self {
+            delimiter: found.delimiter,
+            columns: found.columns,
+            echo,
+            style,
+            length: head.len() - body.len(),
+            row_length,
+        }
+    }
+}
+
+/// A name may differ in case, where that leaves no doubt. A header may start with `#`, as NumPy writes it.
+fn match_columns(
+    cells: &[String],
+    parameters: &[String],
+    exact: &rustc_hash::FxHashMap<&str, usize>,
+) -> Vec<Option<usize>> {
+    let bare = |cell: &'_ String| cell.trim_start_matches(['#', ' ']).to_owned();
+    let mut columns: Vec<Option<usize>> = cells.iter().map(|cell| exact.get(&*bare(cell)).copied()).collect();
+    for column in 0..cells.len() {
+        let unnamed = |position: &usize| {
+            parameters[*position].eq_ignore_ascii_case(&bare(&cells[column])) && !columns.contains(&Some(*position))
+        };
+        if columns[column].is_none()
+            && cells[column].starts_with(|c: char| c.is_ascii_alphabetic())
+            && let [only] = (0..parameters.len()).filter(unnamed).collect::<Vec<_>>()[..]
+        {
+            columns[column] = Some(only);
+        }
+    }
+    columns
+}

@@ -1,0 +1,83 @@
+//! The results of evaluation.
+
+use std::{cmp::Ordering, fmt};
+
+use super::wide::Wide;
+use crate::algebra::Rational;
+
+/// A probability, an expected reward or a derivative.
+///
+/// It prints as a fraction if it is exact, as `inf`, or as a decimal, which may lie beyond the range of `f64`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Value(pub(super) Number);
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Number {
+    Exact(Rational),
+    Rounded(Wide),
+    Infinite,
+}
+
+impl Value {
+    /// The nearest `f64`, which is 0 for a value too small for it.
+    pub fn to_f64(&self) -> f64 {
+        self.wide().map_or(f64::INFINITY, Wide::saturated)
+    }
+
+    /// The value, if it was computed exactly and is finite.
+    pub fn as_rational(&self) -> Option<&Rational> {
+        if let Number::Exact(value) = &self.0 { Some(value) } else { None }
+    }
+
+    /// Whether this is the expected reward of a chain that may miss its goal.
+    pub fn is_infinite(&self) -> bool {
+        self.0 == Number::Infinite
+    }
+
+    pub(super) fn wide(&self) -> Option<Wide> {
+        match &self.0 {
+            Number::Exact(value) => Some(value.into()),
+            Number::Rounded(value) => Some(*value),
+            Number::Infinite => None,
+        }
+    }
+
+    pub(super) fn compare(&self, other: &Self) -> Ordering {
+        match (self.as_rational().zip(other.as_rational()), self.wide().zip(other.wide())) {
+            (Some((a, b)), _) => a.cmp(b),
+            (_, Some((a, b))) => a.compare(b),
+            _ => self.is_infinite().cmp(&other.is_infinite()),
+        }
+    }
+
+    /// Equal, but for rounding.
+    pub(super) fn is_close_to(&self, other: &Self) -> bool {
+        match (&self.0, &other.0) {
+            (Number::Rounded(a), Number::Rounded(b)) => a == b || a.minus(*b).log2() < a.log2() - 33,
+            _ => self == other,
+        }
+    }
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match &self.0 {
+            Number::Exact(value) => value.fmt(f),
+            Number::Rounded(value) => value.fmt(f),
+            Number::Infinite => f.write_str("inf"),
+        }
+    }
+}
+
+/// What an [`Evaluator`](super::Evaluator) finds at one point.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Evaluation {
+    /// The value.
+    pub value: Value,
+    /// The partial derivative by each parameter, if the evaluator has a gradient and the value has one here.
+    ///
+    /// There is none where the value is infinite, where it jumps as a probability becomes 0, or where initial
+    /// states with different gradients tie under a filter.
+    pub gradient: Option<Vec<Value>>,
+}
