@@ -1,7 +1,9 @@
 //! The integration tests, in one binary.
 
+mod circuits;
 mod command_line;
 mod oracle;
 mod random;
 mod reductions;
 mod snapshots;
+mod sweeps;

@@ -1,0 +1,90 @@
+//! Tables and grids of points.
+
+use std::fmt::Write;
+
+use pmcc::{Evaluator, Grid, Loader, Settings, Source};
+
+fn duel() -> Evaluator {
+    Evaluator::new(Loader::new().load(&Source::read("models/duel.pm").unwrap()).unwrap(), &Settings::default()).unwrap()
+}
+
+fn sweep(table: impl AsRef<[u8]>) -> Result<String, String> {
+    let mut out = Vec::new();
+    duel().sweep().stream("points.csv", table.as_ref(), &mut out).unwrap().map_err(|error| error.to_string())?;
+    Ok(String::from_utf8(out).unwrap())
+}
+
+#[test]
+fn every_dialect_gives_the_same_table() {
+    let clean = "p,q\n0.5,0.25\n0.5,1\n";
+    let expected = Ok("p,q,value\n0.5,0.25,0.8\n0.5,1,0.5\n".to_owned());
+    let dialects = [
+        clean,
+        "p;q\n0,5;0,25\n0,5;1",
+        "sep=;\r\np;q;\r\n0,5;25%;\r\n;;\r\n0,5;1;\r\n",
+        "\u{feff}p\tq\r0.5\t0.25\r0.5\t1\r",
+        "Sweep of p and q\n\n\"p\" , \"q\"\n\n 0.5 , 0.25\n,\n\"0,5\",\"1\"\n\n",
+        "# p,q\n0.5,0.25\n# halfway\n0.5,1\n",
+        "P   Q\n0.5   0.25\n0.5 1\n",
+    ];
+    for table in dialects {
+        assert_eq!(sweep(table), expected, "{table:?}");
+    }
+    assert_eq!(
+        sweep([0xfeff].into_iter().chain(clean.encode_utf16()).flat_map(u16::to_le_bytes).collect::<Vec<_>>()),
+        expected
+    );
+}
+
+#[test]
+fn other_columns_stay_text() {
+    let table = b"q,note,p\n1/4,=1+1,.5\n1,\"M\xfcller, \"\"two\"\"\nlines\",5e-1\n";
+    assert_eq!(
+        sweep(table).unwrap(),
+        "q,note,p,value\n1/4,'=1+1,.5,0.8\n1,\"M\u{fc}ller, \"\"two\"\"\nlines\",5e-1,0.5\n"
+    );
+}
+
+#[test]
+fn a_bad_table_names_the_row_and_the_cause() {
+    let bad = [
+        ("p,q\n0.5,0.5\n\n1.5,0.5\n", "points.csv:4:", "p=3/2 is outside"),
+        ("p,q\n0.5,nan\n", "points.csv:2:", "`q` cannot be `nan`"),
+        ("p,q\n0.5\n", "points.csv:2:", "the cell is empty"),
+        ("p,q\n0,5,0,25\n", "points.csv:2:", "decimal commas"),
+        ("p\tq\n1,000\t0.5\n", "points.csv:2:", "thousands"),
+        ("p,r\n0.5,0.5\n", "points.csv:1:", "no column is called `q`"),
+        ("p,q,p\n", "points.csv:1:", "more than one column"),
+        ("", "points.csv", "no header"),
+    ];
+    for (table, place, cause) in bad {
+        let error = sweep(table).unwrap_err();
+        assert!(error.contains(place) && error.contains(cause), "{error}");
+    }
+}
+
+#[test]
+fn shards_add_up_to_the_whole() {
+    let (evaluator, folder) = (duel(), tempfile::tempdir().unwrap());
+    let mut table = "title\r\np,q\r\n".to_owned();
+    (0..100_001).for_each(|row| write!(table, "{},0.{}\r\n", f64::from(row) / 1e5, 1 + row % 9).unwrap());
+    let (path, grid) =
+        (folder.path().join("points.csv"), Grid::new(evaluator.domain(), "p=0:1/100000:1,q=0.5").unwrap());
+    std::fs::write(&path, table.trim_end()).unwrap();
+    for is_grid in [false, true] {
+        let rows = |shard: &str| {
+            let (sweep, mut out) = (evaluator.sweep().shard(shard.parse().unwrap()), Vec::new());
+            if is_grid { sweep.grid(&grid, &mut out) } else { sweep.file(&path, &mut out) }.unwrap().unwrap();
+            String::from_utf8(out).unwrap().strip_prefix("p,q,value\n").unwrap().to_owned()
+        };
+        let whole = rows("1/1");
+        assert!(whole == ["1/3", "2/3", "3/3"].map(rows).concat());
+        assert_eq!(whole.lines().count(), 100_001);
+        for line in whole.lines() {
+            let [p, q, value] = line.split(',').map(|cell| cell.parse::<f64>().unwrap()).collect::<Vec<_>>()[..] else {
+                panic!("{line}")
+            };
+            assert!((value - p / (p + q - p * q)).abs() < 1e-14, "{line}");
+        }
+    }
+}
