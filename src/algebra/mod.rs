@@ -1,21 +1,27 @@
 //! Exact numbers, polynomials and rational functions.
 
 mod arithmetic;
+mod bernstein;
 mod factored;
 mod gcd;
+mod modular;
 mod monomial;
 mod notation;
 mod polynomial;
+mod range;
 mod rational;
 mod rational_function;
+mod sign;
+pub(crate) mod univariate;
 
 pub(crate) use arithmetic::{Arithmetic, Exact};
+pub(crate) use bernstein::{Bernstein, dense_size};
+pub(crate) use modular::{Modulus, Residue};
 pub(crate) use monomial::Monomial;
 pub use monomial::ParameterId;
 pub(crate) use notation::Notation;
 pub use polynomial::Polynomial;
+pub(crate) use range::Range;
 pub use rational::{ParseRationalError, Rational};
 pub use rational_function::RationalFunction;
-mod modular;
-pub(crate) mod univariate;
-pub(crate) use modular::{Modulus, Residue};
+pub(crate) use sign::{Positivity, Sign};

@@ -1,0 +1,241 @@
+//! Proves, in exact arithmetic, that a polynomial is positive on a box whose ends may be open.
+
+use std::collections::VecDeque;
+
+use dashu_int::IBig;
+
+use super::{Bernstein, Exact, ParameterId, Polynomial, Range, Rational, RationalFunction, dense_size};
+
+/// The most Bernstein coefficients of one patch.
+const MAX_COEFFICIENTS: f64 = 300_000.0;
+/// The additions that subdivision may take, before and after taking out squares.
+const EFFORT: [f64; 2] = [3e6, 1e8];
+const MAX_PATCHES: usize = 20_000;
+/// Larger polynomials are not searched for square factors.
+const MAX_TERMS_TO_FACTOR: usize = 3000;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Sign {
+    Holds,
+    /// At this point of the box.
+    Fails(Vec<Rational>),
+    Unknown,
+}
+
+/// The claim that a polynomial is not negative on a box, or with `is_strict` that it is positive.
+#[derive(Clone, Copy)]
+pub(crate) struct Positivity<'a> {
+    /// One for each parameter.
+    pub ranges: &'a [Range],
+    pub is_strict: bool,
+    pub should_stop: &'a dyn Fn() -> bool,
+}
+
+/// A part of the box: its Bernstein form, and for each axis its ends as fractions of the range.
+type Patch = (Bernstein<IBig>, Vec<[Rational; 2]>);
+
+impl Positivity<'_> {
+    /// The claim for a quotient, whose denominator must not vanish.
+    pub fn decide_quotient(self, function: &RationalFunction) -> Sign {
+        let centre: Vec<Rational> = self.ranges.iter().map(Range::centre).collect();
+        let flips = function.denominator().evaluate(&mut Exact::default(), &centre).sign().is_lt();
+        let [numerator, denominator] =
+            [function.numerator(), function.denominator()].map(|part| if flips { -part } else { part.clone() });
+        match (Self { is_strict: true, ..self }).decide(&denominator) {
+            Sign::Holds => self.decide(&numerator),
+            other => other,
+        }
+    }
+
+    pub fn decide(self, polynomial: &Polynomial) -> Sign {
+        let mut point: Vec<Rational> = self.ranges.iter().map(Range::centre).collect();
+        if self.fails_at(polynomial, &point) {
+            return Sign::Fails(point);
+        }
+        let (rest, claim) = self.simplified(polynomial, &mut point);
+        let mut sign = claim.subdivide(&rest, point.clone(), EFFORT[0]);
+        if sign == Sign::Unknown {
+            let may_drop_squares =
+                !claim.is_strict && rest.terms().len() <= MAX_TERMS_TO_FACTOR && rest.parameters().len() <= 3;
+            sign = claim.subdivide(&if may_drop_squares { odd_part(&rest) } else { rest }, point, EFFORT[1]);
+        }
+        match sign {
+            Sign::Fails(point) => self.pulled_inside(polynomial, &point).map_or(Sign::Unknown, Sign::Fails),
+            other => other,
+        }
+    }
+
+    fn fails_at(self, polynomial: &Polynomial, point: &[Rational]) -> bool {
+        let sign = polynomial.evaluate(&mut Exact::default(), point).sign();
+        sign.is_lt() || sign.is_eq() && self.is_strict
+    }
+
+    /// Drops factors that are plainly positive, and fixes each parameter in which the rest is plainly monotone at its
+    /// worse end, which goes into `point`.
+    fn simplified(mut self, polynomial: &Polynomial, point: &mut [Rational]) -> (Polynomial, Self) {
+        let factored = polynomial.factored();
+        let mut rest = Polynomial::from(factored.coefficient);
+        for (factor, exponent) in &factored.factors {
+            let x = factor.parameters()[0];
+            let Range { high, is_open, .. } = &self.ranges[x.index()];
+            let is_positive = *factor == Polynomial::parameter(x) && self.ranges[x.index()].is_positive()
+                || *factor == Polynomial::complement(x) && (*high < Rational::ONE || high.is_one() && is_open[1]);
+            rest = (0..*exponent).filter(|_| !is_positive).fold(rest, |rest, _| &rest * factor);
+        }
+        for x in rest.parameters() {
+            let (range, slope) = (&self.ranges[x.index()], rest.derivative(x));
+            let Some(first) = slope.terms().first().map(|term| term.1.sign()) else { continue };
+            let is_monotone = slope.coefficients().all(|(c, powers)| {
+                c.sign() == first && powers.iter().all(|power| self.ranges[power.0.index()].is_positive())
+            });
+            if is_monotone || range.is_point() {
+                let end = usize::from(first.is_lt());
+                point[x.index()] = [&range.low, &range.high][end].clone();
+                self.is_strict &= !range.is_open[end];
+                rest = rest.substitute(x, &point[x.index()]);
+            }
+        }
+        (rest, self)
+    }
+
+    /// A failure is at a point of the closed box.
+    fn subdivide(self, polynomial: &Polynomial, mut point: Vec<Rational>, mut effort: f64) -> Sign {
+        let variables = polynomial.parameters();
+        let degrees: Vec<usize> = variables.iter().map(|&x| polynomial.degree_in(x) as usize).collect();
+        let cost = dense_size(&degrees) * degrees.iter().sum::<usize>().max(1) as f64 / degrees.len().max(1) as f64;
+        if dense_size(&degrees) > MAX_COEFFICIENTS || cost > effort {
+            return Sign::Unknown;
+        }
+        let whole = (
+            Bernstein::new(polynomial, &variables, &degrees, self.ranges).0,
+            vec![[Rational::ZERO, Rational::ONE]; variables.len()],
+        );
+        let mut patches = VecDeque::<(Patch, usize)>::from([(whole, 0)]);
+        for _ in 0..MAX_PATCHES {
+            let Some((patch, depth)) = patches.pop_front() else { return Sign::Holds };
+            if let Some(corner) = self.failing_corner(&patch, &variables) {
+                variables.iter().zip(corner).for_each(|(x, value)| point[x.index()] = value);
+                return Sign::Fails(point);
+            }
+            if self.is_proved(&patch, &variables) {
+                continue;
+            }
+            effort -= cost * (1 + depth * degrees[0] / 256) as f64;
+            if effort < 0.0 || (self.should_stop)() {
+                break;
+            }
+            let (axis, (form, ends)) = (depth % variables.len(), patch);
+            for (side, half) in form.exact_halves(axis).into_iter().enumerate() {
+                let mut ends = ends.clone();
+                ends[axis][1 - side] = (&ends[axis][0] + &ends[axis][1]) / Rational::from(2);
+                patches.push_back(((half, ends), depth + 1));
+            }
+        }
+        Sign::Unknown
+    }
+
+    fn failing_corner(self, (form, ends): &Patch, variables: &[ParameterId]) -> Option<Vec<Rational>> {
+        (0..1usize << variables.len()).find_map(|corner| {
+            let position: usize =
+                (0..variables.len()).map(|axis| (corner >> axis & 1) * form.degrees[axis] * form.stride(axis)).sum();
+            let coefficient = Some(&form.coefficients[position]).filter(|coefficient| **coefficient <= IBig::ZERO)?;
+            let ranges = || variables.iter().map(|x| &self.ranges[x.index()]);
+            let values: Vec<Rational> = ranges()
+                .zip(ends)
+                .enumerate()
+                .map(|(axis, (range, ends))| range.at(&ends[corner >> axis & 1]))
+                .collect();
+            let is_inside = ranges().zip(&values).all(|(range, value)| range.contains(value));
+            (!coefficient.is_zero() || self.is_strict && is_inside).then_some(values)
+        })
+    }
+
+    /// Without negative coefficients, the polynomial is positive inside each face that has a positive one. It is
+    /// enough to look at the smallest faces within the box: along an axis with both ends open, those span the axis.
+    fn is_proved(self, (form, ends): &Patch, variables: &[ParameterId]) -> bool {
+        if form.coefficients.iter().any(|coefficient| *coefficient < IBig::ZERO) {
+            return false;
+        }
+        let is_inside = |axis: usize, side: usize| {
+            let range = &self.ranges[variables[axis].index()];
+            range.contains(&range.at(&ends[axis][side]))
+        };
+        let sides: Vec<Vec<usize>> =
+            (0..variables.len()).map(|axis| (0..2).filter(|&side| is_inside(axis, side)).collect()).collect();
+        let face_of = |position: usize| -> Option<Vec<usize>> {
+            let bounded =
+                form.indices(position).into_iter().zip(&form.degrees).zip(&sides).filter(|axis| !axis.1.is_empty());
+            bounded.map(|((index, degree), sides)| sides.iter().copied().find(|side| side * degree == index)).collect()
+        };
+        let positive = (0..form.coefficients.len()).filter(|&position| !form.coefficients[position].is_zero());
+        let faces: usize = sides.iter().map(|sides| sides.len().max(1)).product();
+        !self.is_strict || positive.filter_map(face_of).collect::<std::collections::BTreeSet<_>>().len() == faces
+    }
+
+    /// A point of the box, at or near this point of its closure, where the claim fails.
+    fn pulled_inside(self, polynomial: &Polynomial, point: &[Rational]) -> Option<Vec<Rational>> {
+        let shares = [1, 2, 3, 5, 8, 16, 32, 64, 128].map(|digits| Rational::new(1, 10).pow(digits));
+        [Rational::ZERO].into_iter().chain(shares).find_map(|share| {
+            let moved: Vec<Rational> =
+                point.iter().zip(self.ranges).map(|(x, range)| x + (range.centre() - x) * &share).collect();
+            (self.ranges.iter().zip(&moved).all(|(range, x)| range.contains(x)) && self.fails_at(polynomial, &moved))
+                .then_some(moved)
+        })
+    }
+}
+
+/// The polynomial divided by its greatest square factor.
+fn odd_part(polynomial: &Polynomial) -> Polynomial {
+    // Each step takes off one copy of every distinct factor. The odd part is the alternating product of those.
+    let (mut rest, mut radicals) = (polynomial.clone(), Vec::new());
+    while rest.as_constant().is_none() {
+        let repeated = rest.parameters().into_iter().fold(rest.clone(), |gcd, x| gcd.gcd(&rest.derivative(x)));
+        radicals.push(rest.divided_by(&repeated).expect("a gcd divides"));
+        rest = repeated;
+    }
+    radicals
+        .into_iter()
+        .rev()
+        .fold(rest, |odd, radical| radical.divided_by(&odd).expect("each radical divides the one before"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algebra::Monomial;
+
+    #[test]
+    fn verdicts_agree_with_a_grid() {
+        let random = &mut fastrand::Rng::with_seed(1);
+        let (mut proved, mut unknown) = (0, 0);
+        for _ in 0..600 {
+            let mut factor = || {
+                let mut term = || {
+                    (
+                        (0..2).map(|x| (ParameterId(x), random.u32(0..2))).collect::<Monomial>(),
+                        Rational::from(random.i64(-2..4)),
+                    )
+                };
+                Polynomial::from_terms([term(), term(), term()])
+            };
+            let (plain, squared) = (factor(), factor());
+            let polynomial =
+                if random.bool() { &plain * &(&squared * &squared) } else { &plain + &(&plain * &squared) };
+            let ranges = [(); 2].map(|()| Range { is_open: [random.bool(), random.bool()], ..Range::OPEN_UNIT });
+            let claim = Positivity { ranges: &ranges, is_strict: random.u8(0..4) == 0, should_stop: &|| false };
+            let is_inside = |point: &[Rational]| ranges.iter().zip(point).all(|(range, x)| range.contains(x));
+            let mut grid = (0..169)
+                .map(|index| [Rational::new(index / 13, 12), Rational::new(index % 13, 12)])
+                .filter(|point| is_inside(point));
+            match claim.decide(&polynomial) {
+                Sign::Holds => {
+                    assert!(grid.all(|point| !claim.fails_at(&polynomial, &point)), "{polynomial:?} on {ranges:?}");
+                    proved += 1;
+                }
+                Sign::Fails(point) => assert!(is_inside(&point) && claim.fails_at(&polynomial, &point)),
+                Sign::Unknown => unknown += usize::from(!claim.is_strict),
+            }
+        }
+        assert!(proved > 100 && unknown < 10, "{proved} proved, {unknown} unknown");
+    }
+}
