@@ -1,12 +1,17 @@
 //! pmcc's own passes. A new pass is one file here and one line in [`Registry::standard`].
 
+mod abp;
 mod balance;
 mod bareiss;
+mod chain;
+mod derivative;
 mod diff;
 mod extremal;
 mod gauss;
 mod nwr;
 mod reduce;
+mod to_monotonicity;
+mod to_never_worse;
 mod undivide;
 
 use crate::pipeline::Registry;
@@ -23,6 +28,11 @@ impl Registry {
             .register(diff::info(), |arguments| Ok(diff::Diff { by: arguments.first().map(|&name| name.to_owned()) }));
         registry.register(undivide::info(), |_| Ok(undivide::Undivide));
         registry.register(balance::info(), |_| Ok(balance::Balance));
+        registry.register(abp::info(), |_| Ok(abp::Lower));
+        registry.register(chain::info(), |_| Ok(chain::ToChain));
+        registry.register(derivative::info(), |arguments| Ok(derivative::Derivative { by: arguments[0].to_owned() }));
+        registry.register(to_never_worse::info(), |_| Ok(to_never_worse::ToNeverWorse));
+        registry.register(to_monotonicity::info(), |states| Ok(to_monotonicity::ToMonotonicity::new(states)));
         registry
     }
 }

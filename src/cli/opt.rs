@@ -106,10 +106,14 @@ fn statistics(built: Value, outcome: &Outcome) -> Value {
         entry["parameters_gone"] = json!(step.parameters_gone);
         entry
     };
-    json!({
+    let mut all = json!({
         "built": built,
         "parameters": outcome.module.domain().parameters(),
         "passes": outcome.steps.iter().map(entry).collect::<Vec<_>>(),
         "property": outcome.module.property(),
-    })
+    });
+    if let Some(relation) = outcome.module.as_chain().ok().and_then(|chain| chain.relation()) {
+        all["relation"] = json!(relation);
+    }
+    all
 }

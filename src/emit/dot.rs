@@ -3,13 +3,14 @@
 use std::io::{self, Write};
 
 use super::Out;
-use crate::ir::{Chain, Circuit, Gate, Module, Output, WeightId};
+use crate::ir::{Abp, Chain, Circuit, Gate, Module, Output, WeightId};
 
 pub(super) fn write(module: &Module, out: &mut Out) -> io::Result<()> {
     writeln!(out, "digraph {} {{\n  rankdir=LR;\n  label={};", module.kind(), quoted([module.property()]))?;
     match module {
         Module::Chain(chain) => write_chain(chain, out),
         Module::Circuit(circuit) => write_circuit(circuit, out),
+        Module::Abp(abp) => write_abp(abp, out),
     }?;
     writeln!(out, "}}")
 }
@@ -76,6 +77,31 @@ fn write_circuit(circuit: &Circuit, out: &mut Out) -> io::Result<()> {
         .iter()
         .enumerate()
         .try_for_each(|(index, output)| write_output(index, &output.map(|gate| gate.0.to_string()), out))
+}
+
+fn write_abp(abp: &Abp, out: &mut Out) -> io::Result<()> {
+    let labels: Vec<String> = abp.labels.iter().map(|label| abp.domain().text(label)).collect();
+    writeln!(out, "  node [shape=point];")?;
+    for (index, output) in abp.outputs.iter().enumerate() {
+        let node = |part: &str, layer: usize, position: u32| format!("{part}{index}_{layer}_{position}");
+        let mut sinks = Vec::new();
+        for (part, program) in ["n", "d"].into_iter().zip(output.parts()) {
+            for (layer, edge) in
+                program.edges.iter().enumerate().flat_map(|(layer, edges)| edges.iter().map(move |edge| (layer, edge)))
+            {
+                writeln!(
+                    out,
+                    "  {} -> {} [label=\"{}\"];",
+                    node(part, layer, edge.from),
+                    node(part, layer + 1, edge.to),
+                    labels[edge.label.index()]
+                )?;
+            }
+            sinks.push(node(part, program.edges.len(), 0));
+        }
+        write_output(index, &output.with(sinks[0].clone(), sinks.get(1).cloned()), out)?;
+    }
+    Ok(())
 }
 
 /// `output` holds the names of the nodes that compute its parts.

@@ -8,7 +8,7 @@ use serde_json::json;
 use super::{Out, number};
 use crate::{
     algebra::RationalFunction,
-    ir::{Chain, Circuit, Gate, Module, Output, StateId, Subject, WeightId},
+    ir::{Abp, Chain, Circuit, Gate, Module, Output, StateId, Subject, WeightId},
 };
 
 /// Every later release reads files of this version.
@@ -29,6 +29,7 @@ pub(super) fn write(module: &Module, out: &mut Out) -> io::Result<()> {
     match module {
         Module::Chain(chain) => write_chain(chain, out),
         Module::Circuit(circuit) => write_circuit(circuit, out),
+        Module::Abp(abp) => write_abp(abp, out),
     }?;
     writeln!(out, "\n}}")
 }
@@ -64,6 +65,7 @@ fn write_chain(chain: &Chain, out: &mut Out) -> io::Result<()> {
     labels.extend(chain.avoids().then(|| ("avoid".to_owned(), those(&|state| chain.is_avoided(state)))));
     labels.extend(chain.landmarks.iter().map(|(name, state)| (name.clone(), json!([state.0]))));
 
+    chain.relation.iter().try_for_each(|relation| field(out, "relation", relation))?;
     field(out, "explored", &chain.is_explored)?;
     field(
         out,
@@ -98,6 +100,18 @@ fn write_circuit(circuit: &Circuit, out: &mut Out) -> io::Result<()> {
         }
     })?;
     write_outputs(&circuit.outputs, &circuit.subject, out, |out, gate| number(out, gate.0))
+}
+
+fn write_abp(abp: &Abp, out: &mut Out) -> io::Result<()> {
+    let labels: Vec<String> = abp.labels.iter().map(|label| abp.domain().text(label)).collect();
+    write_outputs(&abp.outputs, &abp.subject, out, |out, program| {
+        write!(out, "{{\"layers\": {}", json!(program.layers))?;
+        list(out, "edges", program.edges.iter(), |out, edges| {
+            let edges: Vec<_> = edges.iter().map(|edge| (edge.from, edge.to, &labels[edge.label.index()])).collect();
+            Ok(serde_json::to_writer(out, &edges)?)
+        })?;
+        write!(out, "}}")
+    })
 }
 
 fn write_outputs<T>(

@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{
     algebra::Notation,
-    ir::{Chain, Domain, StateId, WeightId},
+    ir::{Chain, Domain, Relation, StateId, WeightId},
     syntax::is_name,
 };
 
@@ -58,6 +58,14 @@ pub(super) fn write(chain: &Chain, out: &mut Out) -> io::Result<()> {
 pub(super) fn header(chain: &Chain, out: &mut Out) -> io::Result<()> {
     writeln!(out, "// Written by pmcc: {} states, {} transitions.", chain.state_count(), chain.transition_count())?;
     writeln!(out, "// Property: {}", chain.property())?;
+    if let Some(Relation { of, offset, scale, is_exact }) = &chain.relation {
+        let (of, link) = (of.replace(char::is_control, " "), if *is_exact { "=" } else { "has the sign of" });
+        writeln!(
+            out,
+            "// Relation ({}): {of} {link} {offset} + {scale} * value",
+            if *is_exact { "exact" } else { "not exact" }
+        )?;
+    }
     if !chain.is_explored && !chain.domain.is_continuous && !chain.domain.weights.is_empty() {
         writeln!(out, "// It has the source's value wherever no transition of the source has probability 0.")?;
     }

@@ -88,14 +88,4 @@ impl Domain {
         }
         Ok(vanishing)
     }
-
-    /// The part of a point that a function reads, as in `p=1/2`.
-    pub(crate) fn restricted(&self, point: &[Rational], function: &RationalFunction) -> String {
-        function
-            .parameters()
-            .iter()
-            .map(|x| format!("{}={}", self.parameters[x.index()], point[x.index()]))
-            .collect::<Vec<_>>()
-            .join(",")
-    }
 }

@@ -12,6 +12,7 @@ use crate::{
 pub(crate) fn compile(module: &Module, settings: &Settings) -> Result<Circuit> {
     match module {
         Module::Circuit(circuit) => Ok(circuit.clone()),
+        Module::Abp(abp) => Ok(abp.to_circuit()),
         Module::Chain(_) => match Registry::standard().parse("reduce,gauss")?.apply(module, settings)? {
             Module::Circuit(circuit) => Ok(circuit),
             _ => unreachable!("`gauss` gives a circuit"),

@@ -118,6 +118,7 @@ impl Draft {
             domain: Arc::default(),
             provenance: Some(provenance),
             is_explored,
+            relation: None,
         };
         if !is_settled {
             chain = chain.rewrite(|state, _, row| match ends[state.index()] {

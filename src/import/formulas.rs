@@ -5,7 +5,7 @@ use serde::Deserialize;
 use super::json::File;
 use crate::{
     diagnostic::Result,
-    ir::{Circuit, CircuitBuilder, Gate, GateId, Output},
+    ir::{Abp, BranchingProgram, Circuit, CircuitBuilder, Edge, Gate, GateId, Output, Weights},
 };
 
 #[derive(Deserialize)]
@@ -31,7 +31,62 @@ struct SavedCircuit {
     polynomial_degree: Option<u64>,
 }
 
+#[derive(Deserialize)]
+struct SavedProgram {
+    layers: Vec<u32>,
+    edges: Vec<Vec<(u32, u32, String)>>,
+}
+
+#[derive(Deserialize)]
+struct SavedAbp {
+    outputs: Vec<SavedOutput<SavedProgram>>,
+}
+
 impl File<'_> {
+    pub fn abp(&mut self) -> Result<Abp> {
+        let (saved, subject, mut labels) = (self.body::<SavedAbp>()?, self.subject()?, Weights::default());
+        let outputs = self.outputs(saved.outputs, |file, program| file.program(&program, &mut labels))?;
+        Ok(Abp::new(outputs, labels, subject))
+    }
+
+    fn program(
+        &mut self,
+        SavedProgram { layers, edges }: &SavedProgram,
+        labels: &mut Weights,
+    ) -> Result<BranchingProgram> {
+        if !matches!(layers[..], [1, .., 1]) || layers.len() != edges.len() + 1 {
+            return Err(self
+                .error("a program has one source, one sink, and a list of edges between each two layers".to_owned())
+                .into());
+        }
+        let texts = Vec::from_iter(
+            edges.iter().flatten().map(|edge| edge.2.clone()).collect::<std::collections::BTreeSet<_>>(),
+        );
+        let mut ids = Vec::new();
+        for (text, label) in texts.iter().zip(self.functions("labels", &texts)?) {
+            if label.as_polynomial().is_none_or(|polynomial| polynomial.degree() > 1) {
+                return Err(self.error(format!("the label `{text}` is not linear")).into());
+            }
+            ids.push(labels.intern(label));
+        }
+        // No more vertices can matter than the edges name, and this keeps a false count from taking memory.
+        let most = 2 * edges.iter().map(Vec::len).sum::<usize>() + 3 * layers.len();
+        if layers.iter().map(|&count| count as usize).sum::<usize>() > most {
+            return Err(self.error("a program counts far more vertices than its edges use".to_owned()).into());
+        }
+        let layer = |(edges, sizes): (&Vec<(u32, u32, String)>, &[u32])| {
+            let edge = |(from, to, text): &(u32, u32, String)| match texts.binary_search(text) {
+                Ok(index) if *from < sizes[0] && *to < sizes[1] => Ok(Edge { from: *from, to: *to, label: ids[index] }),
+                _ => Err(self.error(format!("the edge from {from} to {to} leaves its layers")).into()),
+            };
+            edges.iter().map(edge).collect::<Result<Vec<_>>>()
+        };
+        Ok(BranchingProgram {
+            edges: edges.iter().zip(layers.windows(2)).map(layer).collect::<Result<_>>()?,
+            layers: layers.clone(),
+        })
+    }
+
     pub fn circuit(&mut self) -> Result<Circuit> {
         let (saved, subject) = (self.body::<SavedCircuit>()?, self.subject()?);
         let (mut builder, mut gates) = (CircuitBuilder::default(), Vec::<GateId>::new());

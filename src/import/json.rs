@@ -10,7 +10,7 @@ use crate::{
     check::Scope,
     diagnostic::{Diagnostic, Result, Source, Sources, Span},
     emit::JSON_VERSION,
-    ir::{Domain, Filter, Kind, Module, StateId, Subject, Transition, WeightId, Weights},
+    ir::{Domain, Filter, Kind, Module, SavedRelation, StateId, Subject, Transition, WeightId, Weights},
     load::Loader,
     syntax::ast::Name,
 };
@@ -45,6 +45,7 @@ struct SavedChain {
     rewards: Option<Vec<u32>>,
     #[serde(default)]
     explored: bool,
+    relation: Option<SavedRelation>,
 }
 
 /// A JSON file, and the expressions in its strings as sources of their own.
@@ -58,11 +59,12 @@ pub(crate) fn read(whole: Span, loader: &Loader, sources: &mut Sources) -> Resul
     let mut file = File { header: deserialize(whole, sources)?, whole, sources };
     match (file.header.format.as_str(), file.header.version, file.header.kind.as_str()) {
         ("pmcc", JSON_VERSION, "chain") => file.chain(loader),
-        ("pmcc", JSON_VERSION, kind @ "circuit") if loader.asks_anything() => {
+        ("pmcc", JSON_VERSION, kind @ ("circuit" | "abp")) if loader.asks_anything() => {
             let error = file.error(format!("a saved {kind} answers the one question that it was compiled for"));
             Err(error.help("give --prop, --const and states with the source model").into())
         }
         ("pmcc", JSON_VERSION, "circuit") => file.circuit().map(Module::from),
+        ("pmcc", JSON_VERSION, "abp") => file.abp().map(Module::from),
         ("pmcc", JSON_VERSION, kind) => Err(file.error(format!("pmcc has no kind of module called `{kind}`")).into()),
         ("pmcc", version, _) => Err(file
             .error(format!("the format version is {version}, but this pmcc reads {JSON_VERSION}"))
@@ -177,7 +179,15 @@ impl File<'_> {
             let of_states = rewards.iter().zip(0..).map(|(&reward, index)| Ok((state(index)?, weight(reward)?)));
             chain.structures.push(Structure { of_states: of_states.collect::<Result<_>>()?, ..Structure::default() });
         }
-        chain.into_chain(self.whole, &request, self.sources).map(Module::from)
+        let mut chain = chain.into_chain(self.whole, &request, self.sources)?;
+        if let Some(relation) = saved.relation.filter(|_| !loader.asks_anything()) {
+            chain.relation = Some(
+                relation
+                    .parse()
+                    .ok_or_else(|| self.error("the relation needs an offset and a positive scale".to_owned()))?,
+            );
+        }
+        Ok(chain.into())
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Domain, Provenance, Query, Rows, Transition, WeightId, Weights};
+use super::{Domain, Provenance, Query, Relation, Rows, Transition, WeightId, Weights};
 use crate::{algebra::ParameterId, diagnostic::Diagnostic, graph::Graph, id::define_id};
 
 define_id!(
@@ -36,6 +36,7 @@ pub struct Chain {
     pub(crate) provenance: Option<Provenance>,
     /// Whether no pass has changed the chain, so that it is right where a weight is 0 too.
     pub(crate) is_explored: bool,
+    pub(crate) relation: Option<Relation>,
 }
 
 impl Chain {
@@ -114,10 +115,23 @@ impl Chain {
 
     /// The parameters that occur in some probability or reward, ascending.
     pub fn parameters_in_use(&self) -> Vec<ParameterId> {
-        let mut used: Vec<_> = self.weights.iter().flat_map(|weight| weight.parameters()).collect();
-        used.sort_unstable();
-        used.dedup();
-        used
+        self.weights.parameters()
+    }
+
+    /// What the value says about the function that the chain was built from, if it comes from the pass `chain`.
+    pub fn relation(&self) -> Option<&Relation> {
+        self.relation.as_ref()
+    }
+
+    /// Adds a state without a reward. Nothing leads to it yet.
+    pub(crate) fn push_state(&mut self, row: &[Transition], goal: bool) -> StateId {
+        row.iter()
+            .filter(|transition| transition.weight != WeightId::ZERO)
+            .for_each(|t| self.rows.push(t.successor, t.weight));
+        self.rows.end_row(&mut self.weights);
+        self.roles.push(Role { goal, avoid: false });
+        self.rewards.extend(self.query.objective.is_reward().then_some(WeightId::ZERO));
+        StateId::new(self.state_count() - 1)
     }
 
     /// Refuses a query that counts steps on behalf of a pass that does not keep their number.

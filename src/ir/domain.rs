@@ -1,7 +1,7 @@
 //! The parameters, and the points at which a model is a Markov chain.
 
 use crate::{
-    algebra::{ParameterId, RationalFunction},
+    algebra::{ParameterId, Positivity, Range, Rational, RationalFunction, Sign},
     diagnostic::{Diagnostic, listed},
 };
 
@@ -62,6 +62,45 @@ impl Domain {
             .help("write one probability of that sum as 1 minus the others")),
             None => Ok(parameter),
         }
+    }
+
+    /// Whether every point of the box is graph-preserving, or else why that is not known.
+    pub(crate) fn check_box(&self, ranges: &[Range]) -> Result<(), String> {
+        let centre: Vec<Rational> = ranges.iter().map(Range::centre).collect();
+        for sum in &self.constraints {
+            if !sum.parameters().iter().all(|x| ranges[x.index()].is_point()) || sum.at(&centre) != Some(Rational::ONE)
+            {
+                return Err(format!("the sum {} is not always 1", self.text(sum)));
+            }
+        }
+        let positivity = Positivity { ranges, is_strict: true, should_stop: &|| false };
+        self.weights.iter().try_for_each(|weight| match positivity.decide_quotient(weight) {
+            Sign::Holds => Ok(()),
+            Sign::Fails(point) => Err(format!(
+                "the probability {} is not positive at {}",
+                self.text(weight),
+                self.restricted(&point, weight)
+            )),
+            Sign::Unknown => Err(format!("there is no proof that the probability {} is positive", self.text(weight))),
+        })
+    }
+
+    /// Fails unless every point of the open box (0,1)^m is graph-preserving.
+    pub(crate) fn require_simple(&self) -> Result<(), Diagnostic> {
+        self.check_box(&vec![Range::OPEN_UNIT; self.parameters.len()]).map_err(|cause| {
+            Diagnostic::error(format!("the chain is not simple: {cause}"))
+                .note("a simple chain is a Markov chain wherever each parameter lies between 0 and 1")
+        })
+    }
+
+    /// The part of a point that a function reads, as in `p=1/2`.
+    pub(crate) fn restricted(&self, point: &[Rational], function: &RationalFunction) -> String {
+        function
+            .parameters()
+            .iter()
+            .map(|x| format!("{}={}", self.parameters[x.index()], point[x.index()]))
+            .collect::<Vec<_>>()
+            .join(",")
     }
 
     /// Every parameter of the source.

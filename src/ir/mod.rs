@@ -1,5 +1,6 @@
 //! The typed intermediate representation that passes work on.
 
+mod abp;
 mod adjoint;
 mod chain;
 mod circuit;
@@ -10,13 +11,16 @@ mod equations;
 mod fate;
 mod invariants;
 mod module;
+mod network;
 mod query;
 mod quotient;
+mod relation;
 mod rows;
 mod unroll;
 mod valuations;
 mod weights;
 
+pub use abp::{Abp, BranchingProgram, Edge};
 pub(crate) use chain::Role;
 pub use chain::{Chain, StateId};
 pub use circuit::{Circuit, ConstantId, Gate, GateId, Output};
@@ -26,7 +30,10 @@ pub use domain::Domain;
 pub(crate) use equations::Equations;
 pub(crate) use fate::Fate;
 pub use module::{Kind, Module, Size};
+pub(crate) use network::{Network, Vertex};
 pub use query::{Filter, Objective, Query, Threshold, Window};
+pub use relation::Relation;
+pub(crate) use relation::SavedRelation;
 pub(crate) use rows::Rows;
 pub use rows::Transition;
 pub(crate) use valuations::{Field, Layout, Provenance, Variable};

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Chain, Circuit, Domain};
+use super::{Abp, Chain, Circuit, Domain};
 use crate::{
     algebra::ParameterId,
     diagnostic::{Diagnostic, Result},
@@ -17,6 +17,8 @@ pub enum Module {
     Chain(Chain),
     /// An arithmetic circuit.
     Circuit(Circuit),
+    /// Algebraic branching programs.
+    Abp(Abp),
 }
 
 /// The type of a [`Module`], by which a pipeline is checked before it runs.
@@ -57,6 +59,7 @@ impl fmt::Display for Kind {
 pub enum Size {
     Chain { states: usize, transitions: usize },
     Circuit { gates: usize, depth: usize },
+    Abp { vertices: usize, width: usize },
 }
 
 impl Size {
@@ -64,6 +67,7 @@ impl Size {
         match self {
             Self::Chain { states, transitions } => [(states, "states"), (transitions, "transitions")],
             Self::Circuit { gates, depth } => [(gates, "gates"), (depth, "deep")],
+            Self::Abp { vertices, width } => [(vertices, "vertices"), (width, "wide")],
         }
     }
 }
@@ -81,6 +85,7 @@ impl Module {
         match self {
             Self::Chain(_) => Kind::Chain,
             Self::Circuit(_) => Kind::Circuit,
+            Self::Abp(_) => Kind::Abp,
         }
     }
 
@@ -89,6 +94,9 @@ impl Module {
         match self {
             Self::Chain(chain) => Size::Chain { states: chain.state_count(), transitions: chain.transition_count() },
             Self::Circuit(circuit) => Size::Circuit { gates: circuit.gates.len(), depth: circuit.depth() },
+            Self::Abp(abp) => {
+                Size::Abp { vertices: abp.layer_sizes().sum(), width: abp.layer_sizes().max().unwrap_or(0) }
+            }
         }
     }
 
@@ -97,6 +105,7 @@ impl Module {
         match self {
             Self::Chain(chain) => chain.domain(),
             Self::Circuit(circuit) => circuit.domain(),
+            Self::Abp(abp) => abp.domain(),
         }
     }
 
@@ -105,6 +114,7 @@ impl Module {
         match self {
             Self::Chain(chain) => chain.property(),
             Self::Circuit(circuit) => circuit.subject.property.clone(),
+            Self::Abp(abp) => abp.subject.property.clone(),
         }
     }
 
@@ -113,6 +123,7 @@ impl Module {
         match self {
             Self::Chain(chain) => chain.parameters_in_use(),
             Self::Circuit(circuit) => circuit.parameters_in_use(),
+            Self::Abp(abp) => abp.parameters_in_use(),
         }
     }
 
@@ -132,6 +143,14 @@ impl Module {
         }
     }
 
+    /// The ABP, or an error that says what the module is instead.
+    pub fn as_abp(&self) -> Result<&Abp> {
+        match self {
+            Self::Abp(abp) => Ok(abp),
+            _ => Err(self.is_not(Kind::Abp).into()),
+        }
+    }
+
     fn is_not(&self, wanted: Kind) -> Diagnostic {
         Diagnostic::error(format!("expected {}, found {}", wanted.with_article(), self.kind().with_article()))
     }
@@ -146,5 +165,11 @@ impl From<Chain> for Module {
 impl From<Circuit> for Module {
     fn from(circuit: Circuit) -> Self {
         Self::Circuit(circuit)
+    }
+}
+
+impl From<Abp> for Module {
+    fn from(abp: Abp) -> Self {
+        Self::Abp(abp)
     }
 }

@@ -62,6 +62,7 @@ impl Chain {
             domain: Arc::clone(&self.domain),
             provenance: self.provenance.as_ref().map(|provenance| provenance.then(kept, images())),
             is_explored: false,
+            relation: self.relation.clone(),
         }
         .compacted()
     }

@@ -109,7 +109,7 @@ impl Provenance {
     /// After a step that keeps the states `kept`, in that order, and sends each state `s` to `images[s]`.
     pub fn then(&self, mut kept: Vec<u32>, mut images: Vec<u32>) -> Self {
         if let Some(origins) = &self.origins {
-            kept.iter_mut().for_each(|state| *state = origins[*state as usize]);
+            kept.iter_mut().for_each(|state| *state = origins.get(*state as usize).copied().unwrap_or(NONE));
         }
         if let Some(earlier) = &self.images {
             images = earlier.iter().map(|&state| images.get(state as usize).copied().unwrap_or(NONE)).collect();

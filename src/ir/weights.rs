@@ -1,11 +1,11 @@
 //! Interned weights.
 
-use std::{ops::Index, sync::Arc};
+use std::{collections::BTreeSet, ops::Index, sync::Arc};
 
 use rustc_hash::FxHashMap;
 
 use crate::{
-    algebra::{Rational, RationalFunction},
+    algebra::{ParameterId, Rational, RationalFunction},
     id::define_id,
 };
 
@@ -72,6 +72,11 @@ impl Weights {
     /// Every function, in the order of the ids.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &RationalFunction> {
         self.functions.iter().map(|function| &**function)
+    }
+
+    /// The parameters that occur, ascending.
+    pub(crate) fn parameters(&self) -> Vec<ParameterId> {
+        self.iter().flat_map(RationalFunction::parameters).collect::<BTreeSet<_>>().into_iter().collect()
     }
 
     fn compute(&mut self, operation: Operation, a: WeightId, b: WeightId) -> WeightId {

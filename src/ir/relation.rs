@@ -1,0 +1,52 @@
+//! How a chain that was built from an ABP relates to the function that the ABP computed.
+
+use crate::algebra::Rational;
+
+/// The numerator of the function is `offset + scale * value`, where `value` is the chain's.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Relation {
+    /// The name of the function, such as `d/dp`.
+    pub of: String,
+    /// The offset.
+    pub offset: Rational,
+    /// A positive integer.
+    pub scale: Rational,
+    /// Whether that numerator is the function itself. Otherwise the two only have the same sign.
+    pub is_exact: bool,
+}
+
+impl Relation {
+    /// The form in JSON, with exact numbers as strings.
+    pub(crate) fn saved(&self) -> SavedRelation {
+        SavedRelation {
+            of: self.of.clone(),
+            offset: self.offset.to_string(),
+            scale: self.scale.to_string(),
+            exact: self.is_exact,
+        }
+    }
+}
+
+impl serde::Serialize for Relation {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.saved().serialize(serializer)
+    }
+}
+
+#[derive(serde::Serialize, serde::Deserialize)]
+pub(crate) struct SavedRelation {
+    #[serde(default)]
+    of: String,
+    offset: String,
+    scale: String,
+    exact: bool,
+}
+
+impl SavedRelation {
+    /// `None` unless both are numbers, and the scale is positive.
+    pub fn parse(self) -> Option<Relation> {
+        let scale = self.scale.parse().ok().filter(|scale: &Rational| scale.sign().is_gt())?;
+        Some(Relation { of: self.of, offset: self.offset.parse().ok()?, scale, is_exact: self.exact })
+    }
+}
