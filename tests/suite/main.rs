@@ -2,6 +2,7 @@
 
 mod circuits;
 mod command_line;
+mod derivatives;
 mod oracle;
 mod random;
 mod reductions;

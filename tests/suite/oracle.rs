@@ -47,7 +47,7 @@ operator!(Sub sub |a, b| &a.slope - &b.slope);
 operator!(Mul mul |a, b| &a.slope * &b.value + &a.value * &b.slope);
 operator!(Div div |a, b| (&a.slope * &b.value - &a.value * &b.slope) / (&b.value * &b.value));
 
-/// Values of the parameters `p` and `q`.
+/// Values of the parameters `p` and `q`. Any other parameter has the value of `q`.
 #[derive(Clone, Debug)]
 pub struct Point {
     pub p: Dual,

@@ -143,6 +143,17 @@ impl Case {
         }
     }
 
+    /// Whether every transition leads forward, but for those of the last two states to themselves.
+    pub fn is_acyclic(&self) -> bool {
+        let stays = |index: usize, state: &State| {
+            index + 2 >= self.states.len() && state.row.iter().all(|entry| entry.0 == index)
+        };
+        self.states
+            .iter()
+            .enumerate()
+            .all(|(index, state)| stays(index, state) || state.row.iter().all(|entry| entry.0 > index))
+    }
+
     pub fn load(&self) -> Module {
         load(&self.model(), &self.property())
     }
