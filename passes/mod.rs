@@ -3,6 +3,7 @@
 mod abp;
 mod balance;
 mod bareiss;
+mod bisim;
 mod chain;
 mod derivative;
 mod diff;
@@ -10,6 +11,7 @@ mod extremal;
 mod gauss;
 mod nwr;
 mod reduce;
+mod same_value;
 mod to_monotonicity;
 mod to_never_worse;
 mod undivide;
@@ -23,6 +25,8 @@ impl Registry {
         registry.register(reduce::info(), |_| Ok(reduce::Reduce));
         registry.register(extremal::info(), |_| Ok(extremal::Extremal));
         registry.register(nwr::info(), |_| Ok(nwr::NeverWorse));
+        registry.register(bisim::info(), |_| Ok(bisim::Bisimulation));
+        registry.register(same_value::info(), |_| Ok(same_value::SameValue));
         registry.register(gauss::info(), gauss::Gauss::new);
         registry
             .register(diff::info(), |arguments| Ok(diff::Diff { by: arguments.first().map(|&name| name.to_owned()) }));

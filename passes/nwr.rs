@@ -10,8 +10,8 @@
 
 use crate::{
     diagnostic::Result,
-    graph::{Graph, top_dominators},
-    ir::{Chain, Fate, Module, StateId, WeightId},
+    graph::top_dominators,
+    ir::{Fate, Module, StateId, WeightId},
     pipeline::{Context, Pass, PassInfo},
 };
 
@@ -26,20 +26,11 @@ pub(super) struct NeverWorse;
 
 impl Pass for NeverWorse {
     fn run(&self, module: &Module, _: &mut Context) -> Result<Module> {
-        let chain = module.as_chain()?;
-        chain.require_no_step_bound("nwr")?;
-        Ok(collapse(chain).into())
+        module.as_chain()?.require_no_step_bound("nwr")?;
+        let (chain, predecessors, fates) = module.as_chain()?.contracted();
+        let is_exit = |state: &StateId| fates.of[state.index()] != Fate::Open || chain.reward(*state) != WeightId::ZERO;
+        let exits: Vec<u32> = chain.states().filter(is_exit).map(|state| state.0).collect();
+        let top = top_dominators(&predecessors, &chain.rows, &exits);
+        Ok(chain.merge(|state| StateId(top[state.index()])).into())
     }
-}
-
-fn collapse(chain: &Chain) -> Chain {
-    let predecessors = chain.rows.reversed();
-    let fates = chain.fates(&predecessors);
-    if chain.states().any(|state| fates.exemplar(state) != state) {
-        return collapse(&chain.merge(|state| fates.exemplar(state)));
-    }
-    let is_exit = |state: &StateId| fates.of[state.index()] != Fate::Open || chain.reward(*state) != WeightId::ZERO;
-    let exits: Vec<u32> = chain.states().filter(is_exit).map(|state| state.0).collect();
-    let top = top_dominators(&predecessors, &chain.rows, &exits);
-    chain.merge(|state| StateId(top[state.index()]))
 }

@@ -1,4 +1,7 @@
 //! Runs the strongest reductions that are sound for the query.
+//!
+//! `same-value` leaves the fewest states, but must eliminate every cycle. So on a cyclic chain the graph passes go
+//! first, and where elimination still fills in, `bisim` does.
 
 use crate::{
     diagnostic::Result,
@@ -6,16 +9,35 @@ use crate::{
     pipeline::{Context, Pass, PassInfo},
 };
 
+/// Elimination that takes more multiplications than this for each transition is slower than `bisim`.
+const QUICK_ELIMINATION: usize = 8;
+/// So many multiplications take about a millisecond.
+const NEGLIGIBLE: usize = 20_000;
+
 pub(super) fn info() -> PassInfo {
-    PassInfo::new("reduce", "the best sound reduction for the query")
-        .details("It runs `extremal`, and `nwr` unless the query has a step bound.")
+    PassInfo::new("reduce", "the best sound reduction for the query").details(
+        "With a step bound it runs `extremal,bisim`. An acyclic chain needs only `same-value`.\n\
+         A cyclic one gets `extremal,nwr,same-value`, with `bisim` before the last where elimination fills in. If that \
+         would pass --max-size, the result of `bisim` stands.",
+    )
 }
 
 pub(super) struct Reduce;
 
 impl Pass for Reduce {
     fn run(&self, module: &Module, context: &mut Context) -> Result<Module> {
-        let counts_steps = module.as_chain()?.query().objective.counts_steps();
-        context.run(if counts_steps { "extremal" } else { "extremal,nwr" }, module)
+        let chain = module.as_chain()?;
+        if chain.query().objective.counts_steps() {
+            return context.run("extremal,bisim", module);
+        }
+        let is_acyclic = chain.is_explored && chain.domain.is_continuous;
+        let collapsed = (!is_acyclic).then(|| context.run("extremal,nwr", module)).transpose()?;
+        let module = collapsed.as_ref().unwrap_or(module);
+        let quick = QUICK_ELIMINATION * module.as_chain()?.transition_count() + NEGLIGIBLE;
+        if let Some(smallest) = context.run_within(quick, "same-value", module)? {
+            return Ok(smallest);
+        }
+        let quotient = context.run("bisim", module)?;
+        Ok(context.run_within(usize::MAX, "same-value", &quotient)?.unwrap_or(quotient))
     }
 }

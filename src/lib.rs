@@ -40,6 +40,7 @@ mod load;
 mod passes;
 mod pipeline;
 mod settings;
+mod store;
 mod syntax;
 
 pub use diagnostic::{Diagnostic, Error, Result, Source};

@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod bernstein;
+mod dual;
 mod factored;
 mod gcd;
 mod modular;
@@ -16,6 +17,7 @@ pub(crate) mod univariate;
 
 pub(crate) use arithmetic::{Arithmetic, Exact};
 pub(crate) use bernstein::{Bernstein, dense_size};
+pub(crate) use dual::Duals;
 pub(crate) use modular::{Modulus, Residue};
 pub(crate) use monomial::Monomial;
 pub use monomial::ParameterId;

@@ -10,6 +10,11 @@ pub(crate) struct Residue(u64);
 
 impl Residue {
     pub const ZERO: Self = Self(0);
+
+    /// Equal for equal residues.
+    pub fn bits(self) -> u64 {
+        self.0
+    }
 }
 
 /// An odd modulus below 2^62.

@@ -3,12 +3,12 @@
 //! `init ... endinit` may pick a few states out of astronomically many. So the search halves the variables' ranges,
 //! and drops a box of states as soon as bounds on the predicate show that none of them satisfies it.
 
-use super::store::Store;
 use crate::{
     check::{BoolExpr, Initial, IntExpr, IntOperator, Reads},
     diagnostic::{Diagnostic, Result, Span},
     ir::Layout,
     settings::Limits,
+    store::Store,
     syntax::ast::Comparison,
 };
 

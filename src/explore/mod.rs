@@ -5,7 +5,6 @@ mod dispatch;
 mod distribution;
 mod draft;
 mod initial;
-mod store;
 mod successors;
 
 pub(crate) use distribution::Distributions;
@@ -16,8 +15,8 @@ use crate::{
     diagnostic::{Diagnostic, Result, Sources},
     ir::{Chain, Field, Layout, Provenance, Rows, StateId},
     settings::{Event, Settings},
+    store::Store,
 };
-use store::Store;
 use successors::{Batch, Successors};
 
 /// Successors are looked up this many at a time, so that their cache misses overlap.
@@ -66,7 +65,7 @@ pub(crate) fn explore(
         }
         let mut targets = store.insert_all(&batch.words).iter().zip(&batch.weights);
         for &length in &batch.row_lengths {
-            targets.by_ref().take(length).for_each(|(&successor, &weight)| draft.rows.push(successor, weight));
+            targets.by_ref().take(length).for_each(|(&successor, &weight)| draft.rows.push(StateId(successor), weight));
             draft.rows.end_row(&mut draft.weights);
         }
         if store.len() > settings.limits.max_states() {

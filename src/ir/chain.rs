@@ -104,7 +104,9 @@ impl Chain {
 
     /// The property to ask of the printed chain.
     pub fn property(&self) -> String {
-        self.query.to_text(self.avoids(), self.initial.len() > 1)
+        let text = self.query.to_text(self.avoids(), self.initial.len() > 1);
+        // DRN cannot declare a label that no state has.
+        if self.roles.iter().any(|role| role.goal) { text } else { text.replace("!\"goal\"", "true").replace("\"goal\"", "false") }
     }
 
     /// The valuation that a state came from, as in `x=1, done=false`.

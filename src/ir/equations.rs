@@ -1,6 +1,6 @@
 //! The linear system behind a chain's values, and its solution in any arithmetic.
 
-use super::{Chain, Fate, Objective, StateId, WeightId, elimination::Block};
+use super::{Chain, Fate, Fates, Objective, StateId, WeightId, elimination::Block};
 use crate::{
     algebra::{Arithmetic, Rational},
     graph::{Components, Graph, NONE},
@@ -9,7 +9,7 @@ use crate::{
 /// For each open state, value = reward + the sum of weight * value over its row.
 pub(crate) struct Equations<'a> {
     pub chain: &'a Chain,
-    pub fates: Vec<Fate>,
+    pub fates: Fates,
     /// Of the open states, each after all that it reaches.
     pub components: Components,
 }
@@ -18,24 +18,24 @@ impl<'a> Equations<'a> {
     /// `chain` has no step bound.
     pub fn new(chain: &'a Chain) -> Self {
         debug_assert!(!chain.query.objective.counts_steps());
-        let fates = chain.fates(&chain.rows.reversed()).of;
-        let components = Components::new(&chain.rows, |state| fates[state as usize] == Fate::Open);
+        let fates = chain.fates(&chain.rows.reversed());
+        let components = Components::new(&chain.rows, |state| fates.of[state as usize] == Fate::Open);
         Self { chain, fates, components }
     }
 
     pub fn is_open(&self, state: StateId) -> bool {
-        self.fates[state.index()] == Fate::Open
+        self.fates.of[state.index()] == Fate::Open
     }
 
     /// An open state never leads to one of these.
     pub fn is_infinite(&self, state: StateId) -> bool {
-        self.fates[state.index()] == Fate::Lost && self.chain.query.objective == Objective::Reward
+        self.fates.of[state.index()] == Fate::Lost && self.chain.query.objective == Objective::Reward
     }
 
     /// Whether the value is known to be 1. Every other known, finite value is 0.
     pub fn is_one(&self, state: StateId) -> bool {
         matches!(
-            (self.chain.query.objective, self.fates[state.index()]),
+            (self.chain.query.objective, self.fates.of[state.index()]),
             (Objective::Reach(_), Fate::Goal) | (Objective::Never(_), Fate::Lost)
         )
     }

@@ -1,5 +1,7 @@
 //! The values that the graph alone decides.
 
+use std::borrow::Cow;
+
 use super::{Chain, Objective, StateId, WeightId};
 use crate::graph::{Adjacency, Graph};
 
@@ -35,6 +37,19 @@ impl Fates {
 }
 
 impl Chain {
+    /// The chain with one state for each fate that is not open, its reversed graph, and its fates.
+    pub(crate) fn contracted(&self) -> (Cow<'_, Self>, Adjacency, Fates) {
+        let mut chain = Cow::Borrowed(self);
+        loop {
+            let predecessors = chain.rows.reversed();
+            let fates = chain.fates(&predecessors);
+            if chain.states().all(|state| fates.exemplar(state) == state) {
+                return (chain, predecessors, fates);
+            }
+            chain = Cow::Owned(chain.merge(|state| fates.exemplar(state)));
+        }
+    }
+
     /// `predecessors` is the chain's graph, reversed.
     pub(crate) fn fates(&self, predecessors: &Adjacency) -> Fates {
         let reaching = |is_target: &dyn Fn(StateId) -> bool| {

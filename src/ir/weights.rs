@@ -25,6 +25,7 @@ impl WeightId {
 enum Operation {
     Add,
     Mul,
+    Div,
 }
 
 /// The distinct weights of a chain. Arithmetic on ids is memoised.
@@ -69,6 +70,11 @@ impl Weights {
         }
     }
 
+    /// The quotient, unless the divisor is 0.
+    pub fn div(&mut self, a: WeightId, b: WeightId) -> Option<WeightId> {
+        (b != WeightId::ZERO).then(|| self.compute(Operation::Div, a, b))
+    }
+
     /// Every function, in the order of the ids.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &RationalFunction> {
         self.functions.iter().map(|function| &**function)
@@ -86,6 +92,7 @@ impl Weights {
         let result = self.intern(match operation {
             Operation::Add => &self[a] + &self[b],
             Operation::Mul => &self[a] * &self[b],
+            Operation::Div => self[a].checked_div(&self[b]).expect("`div` has checked the divisor"),
         });
         self.results.insert((operation, a, b), result);
         result

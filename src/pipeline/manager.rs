@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use super::{Outcome, Pass, PassInfo, Registry, Step};
+use super::{Outcome, Pass, PassInfo, Registry, Step, verify};
 use crate::{
     diagnostic::{Diagnostic, Result},
     ir::{Kind, Module},
@@ -22,13 +22,19 @@ pub(super) struct Stage {
 pub struct Pipeline {
     registry: Registry,
     stages: Vec<Stage>,
+    verifies: bool,
 }
 
 type Observer<'a> = dyn FnMut(&Step, &Module) -> Result<()> + 'a;
 
 impl Pipeline {
     pub(super) fn new(registry: Registry, stages: Vec<Stage>) -> Self {
-        Self { registry, stages }
+        Self { registry, stages, verifies: false }
+    }
+
+    /// Whether to check after every pass that the invariants hold, and that the value at random points is unchanged.
+    pub fn verify_each(self, verifies: bool) -> Self {
+        Self { verifies, ..self }
     }
 
     /// The states that the passes need as [landmarks](crate::Loader::landmark).
@@ -99,6 +105,15 @@ impl Context<'_> {
         self.run_all(&self.pipeline.registry.parse(passes)?, module)
     }
 
+    /// Like [`Context::run`], but `None` if the passes need more than `size`, or than the size limit.
+    pub(crate) fn run_within(&mut self, size: usize, passes: &str, module: &Module) -> Result<Option<Module>> {
+        let limits = self.settings.limits;
+        self.settings.limits.size = size.min(limits.size);
+        let result = self.run(passes, module);
+        self.settings.limits = limits;
+        result.map(Some).or_else(|error| error.needed_size().map(|_| None).ok_or(error))
+    }
+
     fn run_all(&mut self, inner: &Pipeline, module: &Module) -> Result<Module> {
         inner.check(module.kind())?;
         let mut current = None;
@@ -117,6 +132,9 @@ impl Context<'_> {
             return Err(Diagnostic::error(message).into());
         }
         if self.steps.len() == recorded {
+            if self.pipeline.verifies {
+                verify::check(&stage.name, stage.pass.keeps_value(), input, &output, &self.settings)?;
+            }
             let step = Step::new(&stage.name, input, &output, seconds);
             (self.observer)(&step, &output)?;
             self.steps.push(step);

@@ -4,6 +4,7 @@ mod manager;
 mod pass;
 mod registry;
 mod statistics;
+mod verify;
 
 pub use manager::{Context, Pipeline};
 pub use pass::{Pass, PassInfo};

@@ -1,25 +1,23 @@
-//! The set of packed states found so far.
+//! Numbers distinct keys of a few words each, such as packed states, in the order in which they come.
 
-use crate::ir::StateId;
-
-/// An open-addressing table over the states, which lie in one array in the order of their ids.
-pub(super) struct Store {
+/// An open-addressing table over the keys, which lie in one array in the order of their ids.
+pub(crate) struct Store {
     width: usize,
     words: Vec<u64>,
     count: usize,
-    /// 0, or the top half of a hash above an id plus 1. The table grows without a look at the states.
+    /// 0, or the top half of a hash above an id plus 1. The table grows without a look at the keys.
     slots: Vec<u64>,
     /// A hash's home slot is its top bits.
     shift: u32,
     hashes: Vec<u64>,
-    ids: Vec<StateId>,
+    ids: Vec<u32>,
 }
 
 const TAG: u64 = !(u32::MAX as u64);
 
 #[inline]
-fn hash(state: &[u64]) -> u64 {
-    state.iter().fold(0x243f_6a88_85a3_08d3, |hash: u64, &word| {
+fn hash(key: &[u64]) -> u64 {
+    key.iter().fold(0x243f_6a88_85a3_08d3, |hash: u64, &word| {
         let product = u128::from(hash ^ word) * 0x9e37_79b9_7f4a_7c15;
         (product as u64 ^ (product >> 64) as u64).wrapping_mul(0xd6e8_feb8_6659_fd93)
     })
@@ -51,10 +49,10 @@ impl Store {
         self.words
     }
 
-    /// The id of each of the states, which are added if they are new.
-    pub fn insert_all(&mut self, states: &[u64]) -> &[StateId] {
+    /// The id of each of the keys, which are added if they are new.
+    pub fn insert_all(&mut self, keys: &[u64]) -> &[u32] {
         self.hashes.clear();
-        self.hashes.extend(states.chunks_exact(self.width).map(hash));
+        self.hashes.extend(keys.chunks_exact(self.width).map(hash));
         while (self.count + self.hashes.len()) * 3 > self.slots.len() * 2 {
             self.grow();
         }
@@ -62,23 +60,23 @@ impl Store {
         std::hint::black_box(self.hashes.iter().fold(0, |all, &hash| all | self.slots[(hash >> self.shift) as usize]));
 
         self.ids.clear();
-        for (state, &hash) in states.chunks_exact(self.width).zip(&self.hashes) {
+        for (key, &hash) in keys.chunks_exact(self.width).zip(&self.hashes) {
             let mut at = (hash >> self.shift) as usize;
             let id = loop {
                 let slot = self.slots[at];
                 if slot == 0 {
                     self.count += 1;
                     self.slots[at] = hash & TAG | self.count as u64;
-                    state.iter().for_each(|&word| self.words.push(word));
+                    key.iter().for_each(|&word| self.words.push(word));
                     break self.count - 1;
                 }
                 let id = slot as u32 as usize - 1;
-                if (slot ^ hash) & TAG == 0 && self.words[id * self.width..].iter().zip(state).all(|(a, b)| a == b) {
+                if (slot ^ hash) & TAG == 0 && self.words[id * self.width..].iter().zip(key).all(|(a, b)| a == b) {
                     break id;
                 }
                 at = (at + 1) & (self.slots.len() - 1);
             };
-            self.ids.push(StateId(id as u32));
+            self.ids.push(id as u32);
         }
         &self.ids
     }

@@ -1,0 +1,81 @@
+//! Merges all states that have the same value function, which no other merging of states can beat.
+//!
+//! States are compared by fingerprints modulo random primes. Each class keeps the row of its state nearest to the
+//! goal: the first in the order of the components, and within one the fewest steps away. That state has a successor
+//! in a nearer class, so the goal stays reachable, and an acyclic chain stays acyclic.
+//!
+//! ```text
+//! 0 -p-> 1 -q-> goal and 2 -q-> 3 -p-> goal   have the value p*q at 0 and at 2, which merge
+//! ```
+
+use crate::{
+    diagnostic::Result,
+    graph::Graph,
+    ir::{Equations, Fate, Module, ROUNDS, StateId},
+    pipeline::{Context, Pass, PassInfo},
+    store::Store,
+};
+
+/// Fingerprints are looked up this many at a time, so that their cache misses overlap.
+const BATCH: usize = 256;
+
+pub(super) fn info() -> PassInfo {
+    PassInfo::new("same-value", "merges all states with the same value function").details(
+        "It solves the chain at three random points, modulo three random primes, and compares the results. The chance \
+         of a wrong merge is below 2^-70 for ten million states; `bisim` is the deterministic choice.\n\
+         It includes the work of `extremal` and `nwr`, and refuses a step bound.",
+    )
+}
+
+pub(super) struct SameValue;
+
+impl Pass for SameValue {
+    fn run(&self, module: &Module, context: &mut Context) -> Result<Module> {
+        let (chain, limits) = (module.as_chain()?, context.settings().limits);
+        chain.require_no_step_bound("same-value")?;
+        let equations = Equations::new(chain);
+        let fingerprints = equations.fingerprints(limits.max_size()).ok_or_else(|| {
+            limits.outgrown("`same-value`", "steps of elimination").note("`bisim` needs no elimination")
+        })?;
+
+        let mut representatives: Vec<StateId> = chain.states().map(|state| equations.fates.exemplar(state)).collect();
+        let (mut store, mut firsts, mut words) = (Store::new(ROUNDS), Vec::new(), Vec::new());
+        for batch in nearest_first(&equations).chunks(BATCH) {
+            words.clear();
+            words.extend(batch.iter().flat_map(|&state| fingerprints[state as usize].map(|residue| residue.bits())));
+            for (&state, &class) in batch.iter().zip(store.insert_all(&words)) {
+                firsts.extend((class as usize == firsts.len()).then_some(StateId(state)));
+                representatives[state as usize] = firsts[class as usize];
+            }
+        }
+        drop((fingerprints, store));
+        Ok(chain.merge(|state| representatives[state.index()]).into())
+    }
+}
+
+/// A goal state, and then the open states.
+fn nearest_first(equations: &Equations) -> Vec<u32> {
+    let chain = equations.chain;
+    let mut order: Vec<u32> =
+        chain.states().find(|&state| chain.is_goal(state)).map(|state| state.0).into_iter().collect();
+    let mut ranks = Vec::new();
+    for members in equations.components.iter() {
+        if members.len() > 1 && ranks.is_empty() {
+            let goals =
+                chain.states().filter(|state| equations.fates.of[state.index()] == Fate::Goal).map(|state| state.0);
+            ranks.resize(chain.state_count(), 0);
+            chain
+                .rows
+                .reversed()
+                .search(goals)
+                .1
+                .into_iter()
+                .zip(0..)
+                .for_each(|(state, rank)| ranks[state as usize] = rank);
+        }
+        let start = order.len();
+        order.extend_from_slice(members);
+        order[start..].sort_unstable_by_key(|&state| -> u32 { ranks[state as usize] });
+    }
+    order
+}

@@ -1,0 +1,33 @@
+//! Dual numbers: a value with its derivative in one direction.
+
+use super::{Arithmetic, Rational};
+
+/// Pairs of a value and a slope, over another arithmetic.
+pub(crate) struct Duals<A>(pub A);
+
+impl<A: Arithmetic> Arithmetic for Duals<A> {
+    type Number = (A::Number, A::Number);
+
+    fn constant(&mut self, value: &Rational) -> Self::Number {
+        (self.0.constant(value), self.0.zero())
+    }
+
+    fn add(&mut self, a: &Self::Number, b: &Self::Number) -> Self::Number {
+        (self.0.add(&a.0, &b.0), self.0.add(&a.1, &b.1))
+    }
+
+    fn sub(&mut self, a: &Self::Number, b: &Self::Number) -> Self::Number {
+        (self.0.sub(&a.0, &b.0), self.0.sub(&a.1, &b.1))
+    }
+
+    fn mul(&mut self, a: &Self::Number, b: &Self::Number) -> Self::Number {
+        (self.0.mul(&a.0, &b.0), self.0.dot(&a.0, &b.1, &a.1, &b.0))
+    }
+
+    fn div(&mut self, a: &Self::Number, b: &Self::Number) -> Self::Number {
+        let quotient = self.0.div(&a.0, &b.0);
+        let share = self.0.mul(&quotient, &b.1);
+        let rest = self.0.sub(&a.1, &share);
+        (quotient, self.0.div(&rest, &b.0))
+    }
+}

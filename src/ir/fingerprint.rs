@@ -1,0 +1,72 @@
+//! Fingerprints of value functions: their values at three random points, each modulo its own random prime.
+//!
+//! Equal functions always have equal fingerprints. The primes are random because a fixed one has bad inputs: modulo
+//! 2^61 - 1, the probability 2^-61 is 1. The seed is a hash of the chain, so every run gives the same result.
+
+use std::hash::{Hash, Hasher};
+
+use super::Equations;
+use crate::algebra::{Arithmetic, Modulus, Rational, Residue};
+
+pub(crate) const ROUNDS: usize = 3;
+/// A random pivot is 0 with a chance near 2^-40, so repeated failure means that one is always 0.
+const ATTEMPTS: usize = 4;
+
+pub(crate) type Fingerprint = [Residue; ROUNDS];
+
+struct Rounds([Modulus; ROUNDS]);
+
+impl Rounds {
+    #[inline]
+    fn each(&mut self, mut compute: impl FnMut(&mut Modulus, usize) -> Residue) -> Fingerprint {
+        std::array::from_fn(|round| compute(&mut self.0[round], round))
+    }
+}
+
+impl Arithmetic for Rounds {
+    type Number = Fingerprint;
+
+    fn constant(&mut self, value: &Rational) -> Fingerprint {
+        self.each(|modulus, _| modulus.constant(value))
+    }
+
+    #[inline]
+    fn add(&mut self, a: &Fingerprint, b: &Fingerprint) -> Fingerprint {
+        self.each(|modulus, round| modulus.plus(a[round], b[round]))
+    }
+
+    fn sub(&mut self, a: &Fingerprint, b: &Fingerprint) -> Fingerprint {
+        self.each(|modulus, round| modulus.minus(a[round], b[round]))
+    }
+
+    #[inline]
+    fn mul(&mut self, a: &Fingerprint, b: &Fingerprint) -> Fingerprint {
+        self.each(|modulus, round| modulus.times(a[round], b[round]))
+    }
+
+    fn div(&mut self, a: &Fingerprint, b: &Fingerprint) -> Fingerprint {
+        self.each(|modulus, round| modulus.div(&a[round], &b[round]))
+    }
+}
+
+impl Equations<'_> {
+    /// A fingerprint for each state, unless elimination takes more than `budget` multiplications.
+    /// An infinite value has the fingerprint of 0.
+    pub fn fingerprints(&self, budget: usize) -> Option<Vec<Fingerprint>> {
+        let (chain, mut hasher) = (self.chain, rustc_hash::FxHasher::default());
+        chain.weights.iter().for_each(|weight| weight.hash(&mut hasher));
+        chain.states().for_each(|state| (chain.row(state), chain.reward(state)).hash(&mut hasher));
+        let mut random = fastrand::Rng::with_seed(hasher.finish());
+        for _ in 0..ATTEMPTS {
+            let mut rounds = Rounds(std::array::from_fn(|_| Modulus::random_prime(&mut random)));
+            let point: Vec<_> =
+                chain.domain.parameters.iter().map(|_| rounds.each(|modulus, _| modulus.random(&mut random))).collect();
+            let weights: Vec<_> = chain.weights.iter().map(|weight| weight.evaluate(&mut rounds, &point)).collect();
+            let values = self.solve(&mut rounds, &weights, budget)?;
+            if !rounds.0.iter().any(|modulus| modulus.divided_by_zero) {
+                return Some(values);
+            }
+        }
+        None
+    }
+}

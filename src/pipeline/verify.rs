@@ -1,0 +1,148 @@
+//! Checks the result of a pass: its invariants, and its outputs at random points modulo random primes.
+//!
+//! An output that the input has too must agree with it. A new output `d/dp` must be the derivative of the input's
+//! value, which dual numbers give. A chain made from an ABP must meet its relation.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::{
+    algebra::{Arithmetic, Duals, Modulus, Residue},
+    diagnostic::{Diagnostic, Result},
+    ir::{Chain, Domain, Equations, Module, Output},
+    settings::Settings,
+};
+
+const POINTS: u64 = 2;
+const VALUE: &str = Output::<()>::VALUE;
+
+type Dual = (Residue, Residue);
+/// For each name, what it is worth from each initial state; `None` for infinity.
+type Observations = BTreeMap<String, Vec<Option<Dual>>>;
+
+pub(super) fn check(pass: &str, keeps_value: bool, input: &Module, output: &Module, settings: &Settings) -> Result<()> {
+    if let Module::Chain(chain) = output {
+        let blame = |error: Diagnostic| Diagnostic::error(format!("`{pass}` broke an invariant: {}", error.message()));
+        chain.validate().map_err(|error| error.map(blame))?;
+    }
+    for seed in (0..POINTS).filter(|_| keeps_value) {
+        match compare(input, output, &mut fastrand::Rng::with_seed(seed), settings) {
+            Ok(None) => {}
+            Ok(Some(what)) => {
+                return Err(Diagnostic::error(format!("`{pass}` changed {what}"))
+                    .note("found at a random point, modulo a random prime")
+                    .into());
+            }
+            Err(cause) => {
+                settings.warn(&Diagnostic::warning(format!("the value after `{pass}` is not checked: {cause}")));
+                break;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// What differs, if anything does; or else why there is no telling.
+fn compare(
+    input: &Module,
+    output: &Module,
+    random: &mut fastrand::Rng,
+    settings: &Settings,
+) -> Result<Option<String>, &'static str> {
+    let (domain, mut duals) = (input.domain(), Duals(Modulus::random_prime(random)));
+    if domain.parameters != output.domain().parameters {
+        return Ok(Some("the parameters".to_owned()));
+    }
+    let values = point_in(domain, &mut duals.0, random).ok_or("no point that meets the constraints was found")?;
+    let flat: Vec<Dual> = values.iter().map(|&x| (x, Residue::ZERO)).collect();
+    let after = observe(output, &mut duals, &flat, settings)?;
+    if let (Module::Abp(abp), Some(relation)) = (input, output.as_chain().ok().and_then(Chain::relation)) {
+        let labels: Vec<_> = abp.labels.iter().map(|label| label.evaluate(&mut duals.0, &values)).collect();
+        let [scale, offset] = [&relation.scale, &relation.offset].map(|number| duals.0.constant(number));
+        let found = after[VALUE][0].map(|value| duals.0.mul_add(&scale, &value.0, &offset));
+        return Ok((found != Some(abp.outputs[0].numerator.evaluate(&mut duals.0, &labels)))
+            .then(|| "the function that the relation gives".to_owned()));
+    }
+
+    // One random direction checks all new derivatives at once.
+    let slopes: Vec<_> = domain.parameters.iter().map(|name| after.get(&format!("d/d{name}"))).collect();
+    let point: Vec<Dual> = values
+        .iter()
+        .zip(&slopes)
+        .map(|(&x, slope)| (x, slope.map_or(Residue::ZERO, |_| duals.0.random(random))))
+        .collect();
+    let before = observe(input, &mut duals, &point, settings)?;
+    let set = |list: &[Option<Dual>]| list.iter().map(|dual| dual.map(|dual| dual.0)).collect::<BTreeSet<_>>();
+    if let Some((name, _)) =
+        after.iter().find(|(name, found)| before.get(*name).is_some_and(|expected| set(expected) != set(found)))
+    {
+        return Ok(Some(format!("the {name}")));
+    }
+    for (start, expected) in
+        before.get(VALUE).into_iter().flatten().enumerate().filter(|_| slopes.iter().any(Option::is_some))
+    {
+        let shares =
+            slopes.iter().zip(&point).filter_map(|(slope, x)| Some((slope.as_ref()?.get(start)?.as_ref()?.0, x.1)));
+        if Some(shares.fold(Residue::ZERO, |sum, (slope, step)| duals.0.mul_add(&slope, &step, &sum)))
+            != expected.map(|dual| dual.1)
+        {
+            return Ok(Some("a derivative".to_owned()));
+        }
+    }
+    Ok(None)
+}
+
+/// A random point, with one parameter of each constraint solved for.
+fn point_in(domain: &Domain, modulus: &mut Modulus, random: &mut fastrand::Rng) -> Option<Vec<Residue>> {
+    let mut point: Vec<Residue> = domain.parameters.iter().map(|_| modulus.random(random)).collect();
+    let mut settled = BTreeSet::new();
+    for sum in &domain.constraints {
+        let excess = sum.numerator() - sum.denominator();
+        if let Some(x) = excess.parameters().into_iter().find(|&x| !settled.contains(&x) && excess.degree_in(x) == 1) {
+            let [value, slope] =
+                [&excess, &excess.derivative(x)].map(|polynomial| polynomial.evaluate(modulus, &point));
+            let step = modulus.div(&value, &slope);
+            point[x.index()] = modulus.minus(point[x.index()], step);
+        }
+        settled.extend(sum.parameters());
+    }
+    domain.constraints.iter().all(|sum| sum.evaluate(modulus, &point) == modulus.unit).then_some(point)
+}
+
+fn observe(
+    module: &Module,
+    duals: &mut Duals<Modulus>,
+    point: &[Dual],
+    settings: &Settings,
+) -> Result<Observations, &'static str> {
+    const TOO_LARGE: &str = "solving the chain would pass --max-size";
+    let mut all = Observations::new();
+    let circuit = match module {
+        Module::Circuit(circuit) => circuit,
+        Module::Abp(abp) => &abp.to_circuit(),
+        Module::Chain(chain) => {
+            let chain = chain.unrolled(settings.limits).map_err(|_| TOO_LARGE)?;
+            let (equations, weights) = (
+                Equations::new(&chain),
+                chain.weights.iter().map(|weight| weight.evaluate(duals, point)).collect::<Vec<_>>(),
+            );
+            let values = equations.solve(duals, &weights, settings.limits.max_size()).ok_or(TOO_LARGE)?;
+            let names = chain
+                .initial
+                .iter()
+                .map(|_| VALUE.to_owned())
+                .chain(chain.landmarks.iter().map(|landmark| format!("value of `{}`", landmark.0)));
+            for (name, state) in names.zip(chain.roots()) {
+                all.entry(name).or_default().push((!equations.is_infinite(state)).then(|| values[state.index()]));
+            }
+            return Ok(all);
+        }
+    };
+    let values = circuit.evaluate(duals, point);
+    for output in &circuit.outputs {
+        let quotient = output.map(|gate| values[gate.index()]);
+        let value =
+            quotient.denominator.map_or(quotient.numerator, |denominator| duals.div(&quotient.numerator, &denominator));
+        all.entry(output.name.clone()).or_default().push((!circuit.is_infinite(output)).then_some(value));
+    }
+    Ok(all)
+}
