@@ -8,7 +8,7 @@ use std::{
 
 use clap::ValueEnum;
 use pmcc::{
-    Format, Loader, Outcome, Registry,
+    Diagnostic, Format, Loader, Outcome, Registry,
     ir::{Kind, Size},
 };
 use serde_json::{Value, json};
@@ -35,6 +35,14 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     stats: Option<PathBuf>,
 
+    /// Write, as CSV, which output state each explored state has become
+    #[arg(long, value_name = "FILE")]
+    state_map: Option<PathBuf>,
+
+    /// After each pass, check the invariants and that the value at random points is unchanged
+    #[arg(long)]
+    verify_each: bool,
+
     /// Print the module after each pass to standard error
     #[arg(long)]
     print_after_all: bool,
@@ -47,6 +55,7 @@ pub struct Args {
 enum Emit {
     Prism,
     Json,
+    Drn,
     Dot,
 }
 
@@ -55,6 +64,7 @@ impl Args {
         let by_ending = || Emit::from_str(self.output.as_deref()?.extension()?.to_str()?, true).ok();
         match self.emit.or_else(by_ending) {
             Some(Emit::Prism) => Format::Prism,
+            Some(Emit::Drn) => Format::Drn,
             Some(Emit::Dot) => Format::Dot,
             None if kind == Kind::Chain => Format::Prism,
             Some(Emit::Json) | None => Format::Json,
@@ -63,14 +73,21 @@ impl Args {
 }
 
 pub fn run(args: Args) -> Done {
-    let pipeline = Registry::standard().parse(&args.passes)?;
+    let pipeline = Registry::standard().parse(&args.passes)?.verify_each(args.verify_each);
     let start = Instant::now();
     let source = args.input.source()?;
     let kind = pipeline.check(Loader::kind(&source))?;
     let format = args.format(kind);
     format.check(kind)?;
+    if args.state_map.is_some() && kind != Kind::Chain {
+        return Err(Diagnostic::error(format!(
+            "--state-map needs a chain, but the pipeline ends in the kind `{kind}`"
+        ))
+        .into());
+    }
     let open = |path: Option<&Path>| path.map(|path| Output::open(Some(path))).transpose();
     let (mut output, mut stats) = (Output::open(args.output.as_deref())?, open(args.stats.as_deref())?);
+    let mut state_map = open(args.state_map.as_deref())?;
 
     let module = args.input.loader(&pipeline.landmarks())?.load(&source)?;
     let built = timed(module.size(), start.elapsed().as_secs_f64());
@@ -86,7 +103,11 @@ pub fn run(args: Args) -> Done {
     if let Some(stats) = &mut stats {
         stats.write(|out| writeln!(out, "{:#}", statistics(built, &outcome)))?;
     }
-    Output::commit([output].into_iter().chain(stats))?;
+    if let Some(state_map) = &mut state_map {
+        let chain = outcome.module.as_chain()?;
+        state_map.write(|out| format.write_state_map(chain, out))?;
+    }
+    Output::commit([output].into_iter().chain(stats).chain(state_map))?;
     outcome.steps.iter().for_each(|step| terminal::print(&format!("{step}\n")));
     // Freeing millions of states takes time that nobody needs to wait for.
     std::mem::forget(outcome);

@@ -1,9 +1,11 @@
 //! Backends: a module as text.
 
 mod dot;
+mod drn;
 mod json;
 mod numbering;
 mod prism;
+mod state_map;
 
 use std::io::{self, Write};
 
@@ -23,6 +25,8 @@ pub enum Format {
     Json,
     /// A Graphviz picture.
     Dot,
+    /// Storm's explicit format, for chains. Storm reads it fastest.
+    Drn,
 }
 
 impl Format {
@@ -44,6 +48,7 @@ impl Format {
         let mut out = io::BufWriter::with_capacity(1 << 16, out);
         match (self, module) {
             (Self::Prism, Module::Chain(chain)) => prism::write(chain, &mut out),
+            (Self::Drn, Module::Chain(chain)) => drn::write(chain, &mut out),
             (Self::Dot, _) => dot::write(module, &mut out),
             _ => json::write(module, &mut out),
         }?;
