@@ -3,6 +3,7 @@
 mod circuits;
 mod command_line;
 mod derivatives;
+mod minimal;
 mod oracle;
 mod random;
 mod reductions;

@@ -79,7 +79,7 @@ proptest! {
     #[test]
     fn every_pass_keeps_the_value_of_every_query_or_refuses_it(case in cases(10, any_objective()), point in points()) {
         let expected = case.value(&point);
-        for (passes, counts_steps) in [("", true), ("extremal", true), ("nwr", false), ("reduce", true)] {
+        for (passes, counts_steps) in [("", true), ("extremal", true), ("nwr", false), ("bisim", true), ("same-value", false), ("reduce", true)] {
             match case.run(passes) {
                 Ok(module) => {
                     prop_assert!(module.as_chain().unwrap().validate().is_ok(), "{passes}");
@@ -93,7 +93,7 @@ proptest! {
     #[test]
     fn printing_and_reading_again_changes_nothing(case in cases(10, any_objective()), point in points()) {
         let module = case.run("extremal").unwrap();
-        for format in [Format::Prism, Format::Json] {
+        for format in [Format::Prism, Format::Json, Format::Drn] {
             let again = reread(&module, format);
             prop_assert_eq!(again.size(), module.size());
             prop_assert_eq!(value_of(again.as_chain().unwrap(), &point), case.value(&point));

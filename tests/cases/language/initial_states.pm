@@ -1,4 +1,6 @@
 // pmcc opt % --passes extremal
+// pmcc eval % --at p=0.3
+// pmcc eval % --at p=0.3 --prop 'filter(max, P=? [ F "goal" ], "init")'
 // pmcc opt % --passes '' --from 'x=1&y=1'
 dtmc
 const double p;
