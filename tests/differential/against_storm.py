@@ -83,7 +83,10 @@ def disagreements(pmcc, seed, scratch):
     model.write_text(text)
     point = {name: f"{rng.randint(1, 6)}/7" for name in "pq"}
     at = ",".join(f"{name}={value}" for name, value in point.items())
-    for prop in properties:
+    source = stormpy.parse_prism_program(str(model), prism_compatibility=True)
+    deadlocks = stormpy.build_model[stormpy.RationalFunction](source).labeling.get_states("deadlock")
+    # In PRISM, and so in pmcc, a deadlock state keeps its state reward. Storm sets it to 0.
+    for prop in (prop for prop in properties if not (list(deadlocks) and ("C<=" in prop or "I=" in prop))):
 
         def run(*words, prop=prop):
             return subprocess.run([pmcc, *words, model, "--prop", prop], capture_output=True, text=True, check=True)
