@@ -77,6 +77,14 @@ pub enum Event<'a> {
     Swept(u64, Option<f64>),
     /// The search for a closed form has found this many terms.
     Terms(usize),
+    /// An optimum is known to lie between these bounds.
+    Bounds(f64, f64),
+    /// The least margin by which a claim holds is known to lie between these bounds.
+    Margin(f64, f64),
+    /// A partition has decided this share of its region.
+    Covered(f64),
+    /// The monotonicity of so many parameters is known, out of so many.
+    Decided(usize, usize),
 }
 
 type Listener = dyn Fn(Event) + Send + Sync;
@@ -87,6 +95,7 @@ pub struct Settings {
     /// The limits.
     pub limits: Limits,
     listener: Option<Arc<Listener>>,
+    stop: Option<Arc<dyn Fn() -> bool + Send + Sync>>,
 }
 
 impl Settings {
@@ -94,6 +103,21 @@ impl Settings {
     pub fn on_event(mut self, listener: impl Fn(Event) + Send + Sync + 'static) -> Self {
         self.listener = Some(Arc::new(listener));
         self
+    }
+
+    /// Makes an analysis return what it knows soon after `stop` becomes true. It is called often, from any thread.
+    pub fn stop_when(mut self, stop: impl Fn() -> bool + Send + Sync + 'static) -> Self {
+        self.stop = Some(Arc::new(stop));
+        self
+    }
+
+    pub(crate) fn should_stop(&self) -> bool {
+        self.stop.as_ref().is_some_and(|stop| stop())
+    }
+
+    /// The same settings for a side task, whose progress is of no interest.
+    pub(crate) fn quiet(&self) -> Self {
+        Self { listener: None, ..self.clone() }
     }
 
     /// Tells the listener of a warning.

@@ -14,6 +14,10 @@ pub(crate) struct Range {
 impl Range {
     pub const OPEN_UNIT: Self = Self { low: Rational::ZERO, high: Rational::ONE, is_open: [true; 2] };
 
+    pub fn point(x: Rational) -> Self {
+        Self { low: x.clone(), high: x, is_open: [false; 2] }
+    }
+
     pub fn contains(&self, x: &Rational) -> bool {
         (*x > self.low || *x == self.low && !self.is_open[0]) && (*x < self.high || *x == self.high && !self.is_open[1])
     }
@@ -33,5 +37,9 @@ impl Range {
 
     pub fn centre(&self) -> Rational {
         self.at(&Rational::new(1, 2))
+    }
+
+    pub fn centres(ranges: &[Self]) -> Vec<Rational> {
+        ranges.iter().map(Self::centre).collect()
     }
 }

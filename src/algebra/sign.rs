@@ -34,21 +34,31 @@ pub(crate) struct Positivity<'a> {
 /// A part of the box: its Bernstein form, and for each axis its ends as fractions of the range.
 type Patch = (Bernstein<IBig>, Vec<[Rational; 2]>);
 
+impl RationalFunction {
+    /// The numerator and the denominator, with signs such that the denominator is not negative at the box's centre.
+    pub(crate) fn oriented(&self, ranges: &[Range]) -> [Polynomial; 2] {
+        let flips = !self.denominator().is_one()
+            && self.denominator().evaluate(&mut Exact::default(), &Range::centres(ranges)).sign().is_lt();
+        [self.numerator(), self.denominator()].map(|part| if flips { -part } else { part.clone() })
+    }
+}
+
 impl Positivity<'_> {
-    /// The claim for a quotient, whose denominator must not vanish.
+    /// The claim for a quotient. It fails where the denominator is 0.
     pub fn decide_quotient(self, function: &RationalFunction) -> Sign {
-        let centre: Vec<Rational> = self.ranges.iter().map(Range::centre).collect();
-        let flips = function.denominator().evaluate(&mut Exact::default(), &centre).sign().is_lt();
-        let [numerator, denominator] =
-            [function.numerator(), function.denominator()].map(|part| if flips { -part } else { part.clone() });
-        match (Self { is_strict: true, ..self }).decide(&denominator) {
-            Sign::Holds => self.decide(&numerator),
+        match self.decide_defined(function) {
+            Sign::Holds => self.decide(&function.oriented(self.ranges)[0]),
             other => other,
         }
     }
 
+    /// The claim that the denominator is never 0.
+    pub fn decide_defined(self, function: &RationalFunction) -> Sign {
+        Self { is_strict: true, ..self }.decide(&function.oriented(self.ranges)[1])
+    }
+
     pub fn decide(self, polynomial: &Polynomial) -> Sign {
-        let mut point: Vec<Rational> = self.ranges.iter().map(Range::centre).collect();
+        let mut point = Range::centres(self.ranges);
         if self.fails_at(polynomial, &point) {
             return Sign::Fails(point);
         }
@@ -63,6 +73,13 @@ impl Positivity<'_> {
             Sign::Fails(point) => self.pulled_inside(polynomial, &point).map_or(Sign::Unknown, Sign::Fails),
             other => other,
         }
+    }
+
+    /// Whether the claim holds for a reason that is quick to find.
+    pub fn plainly_holds(self, polynomial: &Polynomial) -> bool {
+        let mut point = Range::centres(self.ranges);
+        let (rest, claim) = self.simplified(polynomial, &mut point);
+        claim.subdivide(&rest, point, EFFORT[0] / 10.0) == Sign::Holds
     }
 
     fn fails_at(self, polynomial: &Polynomial, point: &[Rational]) -> bool {

@@ -1,5 +1,28 @@
-//! Questions about the value as a function of the parameters.
+//! Questions about the value as a function of the parameters: its formula, and certified answers about it.
+//!
+//! These problems are coETR-complete, so an answer may be unknown. It is never a guess: floating point only finds
+//! candidates, and every verdict and bound rests on exact arithmetic or on intervals that are rounded outward.
 
+mod bounds;
+mod cell;
 mod closed_form;
+mod descent;
+mod extremum;
+mod function;
+mod lifting;
+mod monotonicity;
+mod order;
+mod partition;
+mod patch;
+mod problem;
+mod proof;
+mod region;
+mod search;
+mod verdict;
 
 pub use closed_form::{ClosedForm, solve};
+pub use extremum::{Direction, Extremum, extremum};
+pub use monotonicity::{Trend, monotonicity};
+pub use partition::{Partition, partition};
+pub use region::Region;
+pub use verdict::{Verdict, never_worse, verify};

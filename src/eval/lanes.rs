@@ -104,7 +104,7 @@ impl<S: Simd> Arithmetic for Vectors<S> {
 
 /// The outputs for each point, point by point, and whether each point's can be trusted.
 #[derive(Default, Debug, PartialEq)]
-pub(super) struct Results {
+pub(crate) struct Results {
     pub outputs: Vec<f64>,
     pub trusted: Vec<bool>,
 }
@@ -117,7 +117,7 @@ struct Job<'a> {
 }
 
 /// `points` holds `count` points, one after the other. A point is trusted only if all its numbers are positive.
-pub(super) fn run(tape: &Tape, points: &[f64], count: usize) -> Results {
+pub(crate) fn run(tape: &Tape, points: &[f64], count: usize) -> Results {
     run_on(pulp::Arch::new(), tape, points, count)
 }
 

@@ -14,7 +14,8 @@ mod wide;
 
 pub use evaluator::Evaluator;
 pub use grid::Grid;
-pub(crate) use program::{compile, single_function};
+pub(crate) use lanes::run as run_in_lanes;
+pub(crate) use program::{compile, several_starts, single_function};
 pub use sweep::{Shard, Sweep};
 pub(crate) use tape::Tape;
 pub use value::{Evaluation, Value};

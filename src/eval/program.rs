@@ -20,7 +20,7 @@ pub(crate) fn compile(module: &Module, settings: &Settings) -> Result<Circuit> {
     }
 }
 
-fn several_starts() -> Diagnostic {
+pub(crate) fn several_starts() -> Diagnostic {
     Diagnostic::error("the model has several initial states, and their values differ").help(
         "wrap the property as filter(max, PROPERTY, \"init\"), with min, max or avg; or pick one state with --from",
     )

@@ -106,7 +106,11 @@ impl Chain {
     pub fn property(&self) -> String {
         let text = self.query.to_text(self.avoids(), self.initial.len() > 1);
         // DRN cannot declare a label that no state has.
-        if self.roles.iter().any(|role| role.goal) { text } else { text.replace("!\"goal\"", "true").replace("\"goal\"", "false") }
+        if self.roles.iter().any(|role| role.goal) {
+            text
+        } else {
+            text.replace("!\"goal\"", "true").replace("\"goal\"", "false")
+        }
     }
 
     /// The valuation that a state came from, as in `x=1, done=false`.

@@ -66,7 +66,7 @@ impl Domain {
 
     /// Whether every point of the box is graph-preserving, or else why that is not known.
     pub(crate) fn check_box(&self, ranges: &[Range]) -> Result<(), String> {
-        let centre: Vec<Rational> = ranges.iter().map(Range::centre).collect();
+        let centre = Range::centres(ranges);
         for sum in &self.constraints {
             if !sum.parameters().iter().all(|x| ranges[x.index()].is_point()) || sum.at(&centre) != Some(Rational::ONE)
             {
@@ -103,8 +103,8 @@ impl Domain {
             .join(",")
     }
 
-    /// Every parameter of the source.
-    pub(crate) fn declared(&self) -> impl Iterator<Item = &str> {
+    /// Every parameter of the source: those of [`Domain::parameters`], and then those that the explored chain lacks.
+    pub fn declared(&self) -> impl Iterator<Item = &str> {
         self.parameters.iter().chain(&self.unused).map(String::as_str)
     }
 

@@ -8,6 +8,7 @@ use crate::{
         Arithmetic, Modulus, Rational, Residue,
         univariate::{self, Dense, SPARE_VALUES},
     },
+    diagnostic::Diagnostic,
     eval::Tape,
     settings::Settings,
 };
@@ -144,6 +145,9 @@ impl<'a> BlackBox<'a> {
         direction: &[Residue],
         range: std::ops::Range<usize>,
     ) -> Result<Vec<Residue>, Stop> {
+        if self.settings.should_stop() {
+            return Err(Stop::Refused(Diagnostic::error("the search for a closed form was stopped")));
+        }
         let modulus = &self.modulus;
         let nodes: Vec<Residue> = univariate::nodes(modulus, self.start).take(range.end).skip(range.start).collect();
         let job = |nodes: &[Residue]| {
