@@ -7,7 +7,7 @@ use std::{
 
 use pmcc::{Diagnostic, Evaluator, Grid, Shard, Value};
 
-use crate::{Done, input::Input, output::Output};
+use crate::{Done, grid_picture::Picture, input::Input, output::Output};
 
 /// Evaluate at one point, at the rows of a CSV file, or on a grid
 #[derive(clap::Args)]
@@ -40,6 +40,10 @@ pub struct Args {
     #[arg(long, value_name = "I/N", requires = "table")]
     shard: Option<Shard>,
 
+    /// Draw a grid in which one or two parameters vary, as a curve or a heat map
+    #[arg(long, value_name = "FILE.svg", requires = "grid", conflicts_with = "shard")]
+    plot: Option<PathBuf>,
+
     /// Print the result for one point as JSON
     #[arg(long)]
     json: bool,
@@ -58,6 +62,12 @@ pub fn run(args: Args) -> Done {
     let (at, domain) = (args.at.join(","), module.domain());
     let grid = args.grid.as_deref().map(|text| Grid::new(domain, text)).transpose()?;
     let point = (grid.is_none() && args.points.is_none()).then(|| domain.point(&at)).transpose()?;
+    let picture = args
+        .plot
+        .as_deref()
+        .zip(grid.as_ref())
+        .map(|(path, grid)| Picture::new(path, grid, args.input.title(&module)))
+        .transpose()?;
     let compile = if args.gradient { Evaluator::with_gradient } else { Evaluator::new };
     let evaluator = compile(module, &args.input.settings())?;
 
@@ -73,7 +83,8 @@ pub fn run(args: Args) -> Done {
             output.write(|out| writeln!(out, "{text}"))?;
         }
     }
-    Output::commit([output])?;
+    let picture = picture.map(|picture| picture.draw(&evaluator)).transpose()?;
+    Output::commit([output].into_iter().chain(picture))?;
     Ok(ExitCode::SUCCESS)
 }
 

@@ -52,6 +52,11 @@ impl Input {
         settings
     }
 
+    /// The property as the user wrote it, for a picture.
+    pub fn title(&self, module: &Module) -> String {
+        self.prop.clone().or_else(|| self.name.clone()).unwrap_or_else(|| module.property())
+    }
+
     pub fn source(&self) -> pmcc::Result<Source> {
         read(&self.model)
     }

@@ -1,23 +1,69 @@
-//! Ctrl-C, which must leave no unfinished file behind.
+//! Ctrl-C and time limits. An analysis prints what it knows; anything else ends at once, and leaves no unfinished file.
 
 use std::{
     path::PathBuf,
-    sync::{Mutex, MutexGuard, PoisonError},
+    sync::{
+        Mutex, MutexGuard, OnceLock, PoisonError,
+        atomic::{AtomicBool, Ordering::Relaxed},
+    },
+    thread,
+    time::Duration,
 };
 
+use crate::{output, question::UNKNOWN, terminal};
+
+/// How long an analysis has to wind up. It needs longer only where it is still building or reducing the chain.
+const GRACE: Duration = Duration::from_secs(2);
+
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+/// Set while an analysis runs: what to print if it cannot say anything in time.
+static LAST_WORDS: OnceLock<String> = OnceLock::new();
+static SHOULD_STOP: AtomicBool = AtomicBool::new(false);
+static HAS_ANSWER: AtomicBool = AtomicBool::new(false);
 
 /// The temporary files to remove. While this is held, an interrupt waits.
 pub fn unfinished_files() -> MutexGuard<'static, Vec<PathBuf>> {
     UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+fn leave(files: &[PathBuf], status: i32) -> ! {
+    files.iter().for_each(|path| drop(std::fs::remove_file(path)));
+    terminal::clear_progress();
+    std::process::exit(status)
+}
+
+fn request_stop(last_words: &str) {
+    SHOULD_STOP.store(true, Relaxed);
+    thread::sleep(GRACE);
+    let files = unfinished_files();
+    if !HAS_ANSWER.load(Relaxed) {
+        let _ = output::print(last_words);
+        leave(&files, UNKNOWN.into());
+    }
+}
+
 pub fn install() {
     // Without the handler, an interrupt still leaves the old output whole.
-    let _ = ctrlc::set_handler(|| {
-        let files = unfinished_files();
-        files.iter().for_each(|path| drop(std::fs::remove_file(path)));
-        crate::terminal::clear_progress();
-        std::process::exit(130);
+    let _ = ctrlc::set_handler(|| match LAST_WORDS.get().filter(|_| !SHOULD_STOP.swap(true, Relaxed)) {
+        Some(last_words) => drop(thread::spawn(|| request_stop(last_words))),
+        None => leave(&unfinished_files(), 130),
     });
+}
+
+/// From now on, the first Ctrl-C and the timeout make the returned test true.
+pub fn stop_gently(timeout: Option<Duration>, last_words: String) -> fn() -> bool {
+    let last_words = LAST_WORDS.get_or_init(|| last_words);
+    if let Some(timeout) = timeout {
+        thread::spawn(move || {
+            thread::sleep(timeout);
+            request_stop(last_words);
+        });
+    }
+    || SHOULD_STOP.load(Relaxed)
+}
+
+/// Says that the analysis knows something, and is worth waiting for.
+pub fn has_answer() {
+    let _not_leaving = unfinished_files();
+    HAS_ANSWER.store(true, Relaxed);
 }

@@ -1,13 +1,21 @@
 //! The `pmcc` command. Each subcommand is one file: arguments in, a call to the library, printing.
 
 mod eval;
+mod extremum;
+mod grid_picture;
 mod input;
 mod interrupt;
+mod mono;
+mod never_worse;
 mod opt;
 mod output;
+mod partition;
 mod passes;
+mod plot;
+mod question;
 mod solve;
 mod terminal;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -28,6 +36,11 @@ enum Command {
     Opt(opt::Args),
     Eval(eval::Args),
     Solve(solve::Args),
+    Mono(mono::Args),
+    NeverWorse(never_worse::Args),
+    Verify(verify::Args),
+    Extremum(extremum::Args),
+    Partition(partition::Args),
     Passes(passes::Args),
 }
 
@@ -53,6 +66,11 @@ fn main() -> ExitCode {
         Command::Opt(args) => opt::run(args),
         Command::Eval(args) => eval::run(args),
         Command::Solve(args) => solve::run(args),
+        Command::Mono(args) => mono::run(args),
+        Command::NeverWorse(args) => never_worse::run(args),
+        Command::Verify(args) => verify::run(args),
+        Command::Extremum(args) => extremum::run(args),
+        Command::Partition(args) => partition::run(args),
         Command::Passes(args) => passes::run(args),
     };
     terminal::clear_progress();

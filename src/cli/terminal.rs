@@ -20,6 +20,7 @@ fn progress() -> MutexGuard<'static, Option<ProgressBar>> {
 }
 
 pub fn clear_progress() {
+    LazyLock::force(&START);
     if let Some(bar) = progress().take() {
         bar.finish_and_clear();
     }
@@ -49,12 +50,24 @@ fn show(message: String, fraction: Option<f64>) {
     bar.set_message(message);
 }
 
+/// Shows progress that is part of an answer.
+fn know(message: String, fraction: Option<f64>) {
+    crate::interrupt::has_answer();
+    show(message, fraction);
+}
+
 pub fn on_event(event: Event) {
     match event {
         Event::Warning(warning) => diagnose(warning),
         Event::Explored(states) => show(format!("exploring: {} states", HumanCount(states as u64)), None),
         Event::Swept(points, fraction) => show(format!("{} points", HumanCount(points)), fraction),
         Event::Terms(terms) => show(format!("solving: {} terms", HumanCount(terms as u64)), None),
+        Event::Bounds(lower, upper) => know(format!("between {lower:.9} and {upper:.9}"), None),
+        Event::Margin(lower, upper) => know(format!("the least margin is between {lower:.3e} and {upper:.3e}"), None),
+        Event::Covered(share) => know(format!("{:.3}% covered", 100.0 * share), Some(share)),
+        Event::Decided(done, all) => {
+            know(format!("{done} of {all} parameters decided"), Some(done as f64 / all as f64))
+        }
         _ => {}
     }
 }

@@ -1,0 +1,48 @@
+//! `pmcc mono`.
+
+use pmcc::analysis::{Trend, monotonicity};
+use serde_json::{Map, json};
+
+use crate::{
+    Done,
+    question::{Answer, Question, UNKNOWN, at, point},
+};
+
+/// Decide whether the value rises or falls with each parameter
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  pmcc mono hump.pm")]
+pub struct Args {
+    #[command(flatten)]
+    question: Question,
+}
+
+pub fn run(args: Args) -> Done {
+    args.question.answer(&[], json!({"parameters": {}}), |module, region, settings| {
+        let (domain, trends) = (module.domain(), monotonicity(module, region, settings)?);
+        let status = if trends.contains(&Trend::Unknown) { UNKNOWN } else { 0 };
+        let unused = std::iter::repeat(Trend::Constant { reason: "it is not in the explored chain".to_owned() });
+        let (mut text, mut entries) = (String::new(), Map::new());
+        for (name, trend) in domain.declared().zip(trends.into_iter().chain(unused)) {
+            let proved = |verdict: &str, reason: String| {
+                (format!("{verdict} ({reason})"), json!({"verdict": verdict, "reason": reason}))
+            };
+            let (line, entry) = match trend {
+                Trend::Increasing { reason } => proved("increasing", reason),
+                Trend::Decreasing { reason } => proved("decreasing", reason),
+                Trend::Constant { reason } => proved("constant", reason),
+                Trend::Neither { rising, falling } => (
+                    format!("neither (rises{}; falls{})", at(domain, &rising), at(domain, &falling)),
+                    json!({"verdict": "neither", "rising": point(domain, &rising), "falling": point(domain, &falling)}),
+                ),
+                Trend::Unknown => ("unknown".to_owned(), json!({"verdict": "unknown"})),
+            };
+            text += &format!("{name}: {line}\n");
+            entries.insert(name.to_owned(), entry);
+        }
+        Ok(Answer {
+            json: json!({"parameters": entries}),
+            text: if text.is_empty() { "the model has no parameter\n".to_owned() } else { text },
+            status,
+        })
+    })
+}

@@ -1,0 +1,15 @@
+//! `pmcc verify`.
+
+use crate::{Done, question::Question};
+
+/// Decide whether a threshold holds at every point
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  pmcc verify duel.pm --prop 'P>=0.1 [ F \"goal\" ]' --bound 0.1")]
+pub struct Args {
+    #[command(flatten)]
+    question: Question,
+}
+
+pub fn run(args: Args) -> Done {
+    args.question.verdict(&[], pmcc::analysis::verify)
+}
