@@ -16,8 +16,8 @@ use crate::{
     store::Store,
 };
 
-/// Fingerprints are looked up this many at a time, so that their cache misses overlap.
-const BATCH: usize = 256;
+/// Fingerprints go to the table this many at a time.
+const BATCH: usize = 512;
 
 pub(super) fn info() -> PassInfo {
     PassInfo::new("same-value", "merges all states with the same value function").details(
@@ -43,7 +43,8 @@ impl Pass for SameValue {
         for batch in nearest_first(&equations).chunks(BATCH) {
             words.clear();
             words.extend(batch.iter().flat_map(|&state| fingerprints[state as usize].map(|residue| residue.bits())));
-            for (&state, &class) in batch.iter().zip(store.insert_all(&words)) {
+            store.insert_all(&words);
+            for (&state, &class) in batch.iter().zip(store.ids()) {
                 firsts.extend((class as usize == firsts.len()).then_some(StateId(state)));
                 representatives[state as usize] = firsts[class as usize];
             }

@@ -13,6 +13,8 @@ pub(crate) struct Store {
     ids: Vec<u32>,
 }
 
+/// Keys are looked up this many at a time, so that their cache misses overlap.
+const LOOKAHEAD: usize = 128;
 const TAG: u64 = !(u32::MAX as u64);
 
 #[inline]
@@ -21,6 +23,16 @@ fn hash(key: &[u64]) -> u64 {
         let product = u128::from(hash ^ word) * 0x9e37_79b9_7f4a_7c15;
         (product as u64 ^ (product >> 64) as u64).wrapping_mul(0xd6e8_feb8_6659_fd93)
     })
+}
+
+/// Most keys are too short to be worth a call to `memcpy`.
+#[inline]
+pub(crate) fn append(words: &mut Vec<u64>, key: &[u64]) {
+    match *key {
+        [only] => words.push(only),
+        [first, second] => words.extend([first, second]),
+        _ => words.extend_from_slice(key),
+    }
 }
 
 impl Store {
@@ -40,17 +52,26 @@ impl Store {
         self.count
     }
 
-    #[inline]
-    pub fn get(&self, index: usize) -> &[u64] {
-        &self.words[index * self.width..][..self.width]
+    pub fn keys(&self, ids: std::ops::Range<usize>) -> &[u64] {
+        &self.words[ids.start * self.width..ids.end * self.width]
+    }
+
+    /// The id of each key of the last [`Store::insert_all`].
+    pub fn ids(&self) -> &[u32] {
+        &self.ids
     }
 
     pub fn into_words(self) -> Vec<u64> {
         self.words
     }
 
-    /// The id of each of the keys, which are added if they are new.
-    pub fn insert_all(&mut self, keys: &[u64]) -> &[u32] {
+    /// Adds the keys that are new.
+    pub fn insert_all(&mut self, keys: &[u64]) {
+        self.ids.clear();
+        keys.chunks(LOOKAHEAD * self.width).for_each(|keys| self.insert_some(keys));
+    }
+
+    fn insert_some(&mut self, keys: &[u64]) {
         self.hashes.clear();
         self.hashes.extend(keys.chunks_exact(self.width).map(hash));
         while (self.count + self.hashes.len()) * 3 > self.slots.len() * 2 {
@@ -59,7 +80,6 @@ impl Store {
         // These loads do not depend on each other, so the processor fetches the slots in parallel.
         std::hint::black_box(self.hashes.iter().fold(0, |all, &hash| all | self.slots[(hash >> self.shift) as usize]));
 
-        self.ids.clear();
         for (key, &hash) in keys.chunks_exact(self.width).zip(&self.hashes) {
             let mut at = (hash >> self.shift) as usize;
             let id = loop {
@@ -67,7 +87,7 @@ impl Store {
                 if slot == 0 {
                     self.count += 1;
                     self.slots[at] = hash & TAG | self.count as u64;
-                    key.iter().for_each(|&word| self.words.push(word));
+                    append(&mut self.words, key);
                     break self.count - 1;
                 }
                 let id = slot as u32 as usize - 1;
@@ -78,7 +98,6 @@ impl Store {
             };
             self.ids.push(id as u32);
         }
-        &self.ids
     }
 
     fn grow(&mut self) {

@@ -36,6 +36,7 @@ pub(crate) struct Scope<'a> {
     labels: Vec<Name<'a>>,
     label_names: FxHashMap<&'a str, Option<&'a Expr<'a>>>,
     checked: FxHashMap<Key<'a>, Option<Typed>>,
+    /// The definitions being checked, outermost first. Each is in `checked` as `None` meanwhile.
     in_progress: Vec<Key<'a>>,
     /// The renaming in force, and a number that tells it from the others; 0 for none.
     renaming: (usize, FxHashMap<&'a str, &'a str>),
@@ -148,6 +149,11 @@ impl<'a> Scope<'a> {
         None
     }
 
+    /// For a fault that one cause repeats at many places.
+    pub(super) fn fail_once<T>(&mut self, error: Diagnostic) -> Option<T> {
+        if self.errors.iter().any(|known| known.message() == error.message()) { None } else { self.fail(error) }
+    }
+
     /// All errors so far, or else the `result` of the checks.
     pub fn finish<T>(&mut self, result: Option<T>) -> Result<T> {
         Error::check(std::mem::take(&mut self.errors))?;
@@ -253,14 +259,14 @@ impl<'a> Scope<'a> {
 
     fn once(&mut self, key: Key<'a>, span: Span, check: impl FnOnce(&mut Self) -> Option<Typed>) -> Option<Typed> {
         if let Some(known) = self.checked.get(&key) {
-            return known.clone();
-        }
-        if let Some(start) = self.in_progress.iter().position(|&open| open == key) {
+            let open = known.is_none().then(|| self.in_progress.iter().position(|&open| open == key)).flatten();
+            let Some(start) = open else { return known.clone() };
             let text = |&(Key::Name(name, _) | Key::Label(name)): &Key<'a>| name;
             let cycle: Vec<&str> = self.in_progress[start..].iter().chain([&key]).map(text).collect();
             let error = Diagnostic::error(format!("`{}` is defined in terms of itself", text(&key)));
             return self.fail(error.at(span).label(cycle.join(" -> ")));
         }
+        self.checked.insert(key, None);
         self.in_progress.push(key);
         let typed = check(self);
         self.in_progress.pop();

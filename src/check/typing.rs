@@ -102,7 +102,7 @@ impl<'a> Scope<'a> {
 
     pub(super) fn check(&mut self, expr: &'a Expr<'a>) -> Option<Typed> {
         if self.depth > MAX_DEPTH {
-            return self.fail(too_deep(expr.span));
+            return self.fail_once(too_deep(expr.span));
         }
         self.depth += 1;
         let typed = self.check_node(expr);

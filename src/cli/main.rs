@@ -1,5 +1,8 @@
 //! The `pmcc` command. Each subcommand is one file: arguments in, a call to the library, printing.
 
+#[cfg(target_os = "linux")]
+mod allocator;
+mod completions;
 mod eval;
 mod extremum;
 mod grid_picture;
@@ -24,7 +27,9 @@ use clap::{Parser, Subcommand};
 /// A compiler for parametric Markov chains.
 #[derive(Parser)]
 #[command(version, max_term_width = 110)]
-#[command(after_help = "Exit status: 0 done or holds, 1 bad input or a limit, 2 bad usage, 3 fails, 4 unknown.")]
+#[command(
+    after_help = "`pmcc help COMMAND` shows an example.\nExit status: 0 done or holds, 1 bad input or a limit, 2 bad usage, 3 fails, 4 unknown."
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -42,6 +47,7 @@ enum Command {
     Extremum(extremum::Args),
     Partition(partition::Args),
     Passes(passes::Args),
+    Completions(completions::Args),
 }
 
 /// Why a subcommand stopped early.
@@ -71,6 +77,7 @@ fn main() -> ExitCode {
         Command::Verify(args) => verify::run(args),
         Command::Extremum(args) => extremum::run(args),
         Command::Partition(args) => partition::run(args),
+        Command::Completions(args) => completions::run(args),
         Command::Passes(args) => passes::run(args),
     };
     terminal::clear_progress();

@@ -68,6 +68,6 @@ type Out<'a> = io::BufWriter<&'a mut dyn Write>;
 
 /// Several times faster than `write!`, for the numbers that make up most of a large output.
 #[inline]
-fn number(out: &mut Out, value: u32) -> io::Result<()> {
+fn number(out: &mut impl Write, value: u32) -> io::Result<()> {
     out.write_all(itoa::Buffer::new().format(value).as_bytes())
 }

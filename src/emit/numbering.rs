@@ -25,7 +25,7 @@ pub(super) struct Numbering {
 
 /// A row in the order of its weights, so that rows with the same weights line up.
 pub(super) fn by_weight(chain: &Chain, state: StateId) -> SmallVec<[Transition; 4]> {
-    let mut row = SmallVec::from_slice(chain.row(state));
+    let mut row: SmallVec<_> = chain.row(state).iter().copied().collect();
     row.sort_unstable_by_key(|transition: &Transition| (transition.weight, transition.successor));
     row
 }

@@ -5,6 +5,8 @@ use std::{
     ops::Range,
 };
 
+use rayon::prelude::*;
+
 use super::{
     Out, number,
     numbering::{Numbering, by_weight},
@@ -16,6 +18,8 @@ use crate::{
 };
 
 const STATES_PER_COMMAND: usize = 256;
+/// Commands that are put into words in parallel, before they are written in order.
+const COMMANDS_PER_ROUND: usize = 256;
 
 struct Printer<'a> {
     chain: &'a Chain,
@@ -45,10 +49,23 @@ pub(super) fn write(chain: &Chain, out: &mut Out) -> io::Result<()> {
         write!(out, " init {}", printer.numbering.number[only.index()])?;
     }
     writeln!(out, ";\n")?;
-    for group in &printer.numbering.groups {
-        for start in group.clone().step_by(STATES_PER_COMMAND) {
-            printer.command(start..group.end.min(start + STATES_PER_COMMAND), out)?;
-        }
+    let cut = |group: &Range<usize>| {
+        let end = group.end;
+        group.clone().step_by(STATES_PER_COMMAND).map(move |start| start..end.min(start + STATES_PER_COMMAND))
+    };
+    let commands: Vec<Range<usize>> = printer.numbering.groups.iter().flat_map(cut).collect();
+    for round in commands.chunks(COMMANDS_PER_ROUND) {
+        let print = |numbers: &Range<usize>| {
+            let mut text = Vec::with_capacity(64 + 48 * numbers.len());
+            printer.command(numbers.clone(), &mut text).map(|()| text)
+        };
+        round
+            .par_iter()
+            .with_min_len(16)
+            .map(print)
+            .collect::<io::Result<Vec<_>>>()?
+            .iter()
+            .try_for_each(|text| out.write_all(text))?;
     }
     writeln!(out, "endmodule\n")?;
     printer.footer(out)
@@ -73,7 +90,7 @@ pub(super) fn header(chain: &Chain, out: &mut Out) -> io::Result<()> {
 }
 
 impl Printer<'_> {
-    fn command(&self, numbers: Range<usize>, out: &mut Out) -> io::Result<()> {
+    fn command(&self, numbers: Range<usize>, out: &mut Vec<u8>) -> io::Result<()> {
         let rows: Vec<_> =
             self.numbering.order[numbers.clone()].iter().map(|&state| by_weight(self.chain, state)).collect();
         write!(out, "  [] {} -> ", self.range(&numbers))?;
@@ -98,7 +115,7 @@ impl Printer<'_> {
     }
 
     /// A balanced `? :` tree that picks the run, and so the successor, by the state's number.
-    fn tree(&self, runs: &[Run], out: &mut Out) -> io::Result<()> {
+    fn tree(&self, runs: &[Run], out: &mut Vec<u8>) -> io::Result<()> {
         if let [Run { first, successor, follows, .. }] = *runs {
             if !follows {
                 return number(out, successor);

@@ -19,8 +19,8 @@ use crate::{
 };
 use successors::{Batch, Successors};
 
-/// Successors are looked up this many at a time, so that their cache misses overlap.
-const BATCH: usize = 256;
+/// The successors in one batch, which are enough to pay for handing them to another thread.
+const BATCH: usize = 4096;
 const STATES_BETWEEN_REPORTS: usize = 1 << 16;
 
 /// A packed state that expressions can read.
@@ -50,24 +50,46 @@ pub(crate) fn explore(
     initial::insert_all(&program.initial, &layout, settings.limits, &mut store)?;
     let mut draft = Draft::new((0..store.len()).map(StateId::new).collect());
     let mut successors = Successors::new(program, &layout, question, rewards, Distributions::new(&parameters));
-    let (mut batch, mut next, mut next_report) = (Batch::default(), 0, STATES_BETWEEN_REPORTS);
+    let (mut batch, mut previous, mut frontier) = (Batch::default(), Batch::default(), Vec::new());
+    let (mut next, mut next_report) = (0, STATES_BETWEEN_REPORTS);
 
-    while next < store.len() {
+    while next < store.len() || !previous.row_lengths.is_empty() {
+        frontier.clear();
+        frontier.extend_from_slice(store.keys(next..store.len().min(next + BATCH)));
         batch.clear();
-        while next < store.len() && batch.weights.len() < BATCH {
-            let words = store.get(next);
-            let in_state = |fault: Diagnostic| fault.note(format!("in the state {}", layout.describe(words)));
-            successors.expand(Packed { fields: &layout.fields, words }, &mut draft, &mut batch).map_err(in_state)?;
-            for warning in successors.distributions.warnings.drain(..) {
-                settings.warn(&in_state(warning).located(sources));
+        let mut expand = || -> Result<()> {
+            for words in frontier.chunks_exact(layout.width) {
+                let in_state = |fault: Diagnostic| fault.note(format!("in the state {}", layout.describe(words)));
+                successors
+                    .expand(Packed { fields: &layout.fields, words }, &mut draft, &mut batch)
+                    .map_err(in_state)?;
+                while let Some(warning) = successors.distributions.warnings.pop() {
+                    settings.warn(&in_state(warning).located(sources));
+                }
+                if batch.weights.len() >= BATCH {
+                    break;
+                }
             }
-            next += 1;
+            Ok(())
+        };
+        // The successors of one batch are looked up while the next is expanded. Either way they get the same numbers.
+        if previous.weights.len() >= BATCH / 4 {
+            rayon::in_place_scope(|scope| {
+                scope.spawn(|_| store.insert_all(&previous.words));
+                expand()
+            })?;
+        } else {
+            store.insert_all(&previous.words);
+            expand()?;
         }
-        let mut targets = store.insert_all(&batch.words).iter().zip(&batch.weights);
-        for &length in &batch.row_lengths {
+        next += batch.row_lengths.len();
+
+        let mut targets = store.ids().iter().zip(&previous.weights);
+        for &length in &previous.row_lengths {
             targets.by_ref().take(length).for_each(|(&successor, &weight)| draft.rows.push(StateId(successor), weight));
             draft.rows.end_row(&mut draft.weights);
         }
+        std::mem::swap(&mut batch, &mut previous);
         if store.len() > settings.limits.max_states() {
             return Err(settings.limits.too_many_states("states").into());
         }

@@ -10,6 +10,7 @@ use crate::{
     check::{Program, Question, RewardItem},
     diagnostic::Diagnostic,
     ir::{Layout, Objective, WeightId, Weights},
+    store::append,
 };
 
 /// The most successors of one state.
@@ -34,7 +35,7 @@ impl Batch {
     #[inline]
     fn push(&mut self, state: &[u64], weight: WeightId) -> &mut [u64] {
         let start = self.words.len();
-        state.iter().for_each(|&word| self.words.push(word));
+        append(&mut self.words, state);
         self.weights.push(weight);
         &mut self.words[start..]
     }

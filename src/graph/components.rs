@@ -51,6 +51,32 @@ impl Components {
         found
     }
 
+    /// Which vertices have a path to a target, if these are the components of the whole graph.
+    pub fn reaching(&self, graph: &impl Graph, is_target: impl Fn(u32) -> bool) -> Vec<bool> {
+        let mut reaches: Vec<bool> = (0..graph.vertex_count() as u32).map(is_target).collect();
+        for members in self.iter() {
+            if members
+                .iter()
+                .any(|&member| reaches[member as usize] || graph.targets(member).any(|target| reaches[target as usize]))
+            {
+                members.iter().for_each(|&member| reaches[member as usize] = true);
+            }
+        }
+        reaches
+    }
+
+    /// Drops the vertices that fail `keep`.
+    pub fn retain(&mut self, keep: impl Fn(u32) -> bool) {
+        let mut kept =
+            Self { members: Vec::with_capacity(self.members.len()), starts: Vec::with_capacity(self.starts.len()) };
+        kept.starts.push(0);
+        for members in self.iter() {
+            kept.members.extend(members.iter().copied().filter(|&member| keep(member)));
+            kept.starts.extend(Some(kept.members.len() as u32).filter(|end| Some(end) != kept.starts.last()));
+        }
+        *self = kept;
+    }
+
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = &[u32]> + ExactSizeIterator {
         self.starts.windows(2).map(|range| &self.members[range[0] as usize..range[1] as usize])
     }

@@ -5,6 +5,7 @@
 use std::{cmp::Reverse, collections::BinaryHeap};
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use crate::algebra::Arithmetic;
 
@@ -18,7 +19,7 @@ struct Row<N> {
     /// The weight of a self-loop is never needed.
     loops: bool,
     /// Some of these may be gone.
-    predecessors: Vec<u32>,
+    predecessors: SmallVec<[u32; 4]>,
     live_predecessors: u32,
     is_gone: bool,
 }
@@ -45,7 +46,7 @@ impl<N: Clone> Block<N> {
             constant: None,
             escape: None,
             loops: false,
-            predecessors: Vec::new(),
+            predecessors: SmallVec::new(),
             live_predecessors: 0,
             is_gone: false,
         };
@@ -84,16 +85,29 @@ impl<N: Clone> Block<N> {
 
     /// The value of each state, unless the budget runs out.
     pub fn solve<A: Arithmetic<Number = N>>(mut self, arithmetic: &mut A, budget: &mut usize) -> Option<Vec<N>> {
-        let mut queue: BinaryHeap<_> =
-            (0..self.rows.len() as u32).map(|state| Reverse((self.cost(state), state))).collect();
+        // A state's place in the queue is corrected when it comes up, or when its cost has fallen by a third.
+        let entry = |cost: usize, state: u32| Reverse((cost.min(u32::MAX as usize) as u64) << 32 | u64::from(state));
+        let mut queued: Vec<usize> = (0..self.rows.len() as u32).map(|state| self.cost(state)).collect();
+        let mut queue: BinaryHeap<_> = queued.iter().zip(0..).map(|(&cost, state)| entry(cost, state)).collect();
         let (mut eliminated, mut neighbours) = (Vec::with_capacity(self.rows.len()), Vec::new());
-        while let Some(Reverse((cost, state))) = queue.pop() {
-            if self.rows[state as usize].is_gone || cost != self.cost(state) {
+        while let Some(Reverse(first)) = queue.pop().filter(|_| eliminated.len() < self.rows.len()) {
+            let (state, cost) = (first as u32, self.cost(first as u32));
+            if self.rows[state as usize].is_gone || Reverse(first) != entry(queued[state as usize], state) {
+                continue;
+            }
+            if cost > queued[state as usize] {
+                queued[state as usize] = cost;
+                queue.push(entry(cost, state));
                 continue;
             }
             *budget = budget.checked_sub(cost)?;
             eliminated.push(self.eliminate(arithmetic, state, &mut neighbours));
-            queue.extend(neighbours.drain(..).map(|neighbour| Reverse((self.cost(neighbour), neighbour))));
+            for neighbour in neighbours.drain(..) {
+                if 3 * self.cost(neighbour) < 2 * queued[neighbour as usize] {
+                    queued[neighbour as usize] = self.cost(neighbour);
+                    queue.push(entry(self.cost(neighbour), neighbour));
+                }
+            }
         }
 
         let mut values = vec![arithmetic.zero(); self.rows.len()];

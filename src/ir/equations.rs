@@ -3,7 +3,7 @@
 use super::{Chain, Fate, Fates, Objective, StateId, WeightId, elimination::Block};
 use crate::{
     algebra::{Arithmetic, Rational},
-    graph::{Components, Graph, NONE},
+    graph::{Components, NONE},
 };
 
 /// For each open state, value = reward + the sum of weight * value over its row.
@@ -18,8 +18,10 @@ impl<'a> Equations<'a> {
     /// `chain` has no step bound.
     pub fn new(chain: &'a Chain) -> Self {
         debug_assert!(!chain.query.objective.counts_steps());
-        let fates = chain.fates(&chain.rows.reversed());
-        let components = Components::new(&chain.rows, |state| fates.of[state as usize] == Fate::Open);
+        let mut components = Components::new(&chain.rows, |_| true);
+        let fates = chain.fates_from_components(&components);
+        // The states of a component share their fate.
+        components.retain(|state| fates.of[state as usize] == Fate::Open);
         Self { chain, fates, components }
     }
 

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::{Chain, Objective, StateId, WeightId};
-use crate::graph::{Adjacency, Graph};
+use crate::graph::{Adjacency, Components, Graph};
 
 /// What the graph says of a state's value, at every graph-preserving point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -52,9 +52,18 @@ impl Chain {
 
     /// `predecessors` is the chain's graph, reversed.
     pub(crate) fn fates(&self, predecessors: &Adjacency) -> Fates {
-        let reaching = |is_target: &dyn Fn(StateId) -> bool| {
+        self.fates_by(|is_target| {
             predecessors.search(self.states().filter(|&state| is_target(state)).map(|state| state.0)).0
-        };
+        })
+    }
+
+    /// The same from the components of all states, which spares reversing the graph.
+    pub(crate) fn fates_from_components(&self, components: &Components) -> Fates {
+        self.fates_by(|is_target| components.reaching(&self.rows, |state| is_target(StateId(state))))
+    }
+
+    /// `reaching` tells which states have a path to a target.
+    fn fates_by(&self, reaching: impl Fn(&dyn Fn(StateId) -> bool) -> Vec<bool>) -> Fates {
         let earning = || reaching(&|state| self.reward(state) != WeightId::ZERO);
         let objective = self.query.objective;
         let hopeful = match objective {

@@ -14,12 +14,18 @@ const ATTEMPTS: usize = 4;
 
 pub(crate) type Fingerprint = [Residue; ROUNDS];
 
-struct Rounds([Modulus; ROUNDS]);
+/// The inverses that are remembered. Models repeat their cycles, and so their pivots.
+const MAX_INVERSES: usize = 1 << 14;
+
+struct Rounds {
+    moduli: [Modulus; ROUNDS],
+    inverses: rustc_hash::FxHashMap<Fingerprint, Fingerprint>,
+}
 
 impl Rounds {
     #[inline]
     fn each(&mut self, mut compute: impl FnMut(&mut Modulus, usize) -> Residue) -> Fingerprint {
-        std::array::from_fn(|round| compute(&mut self.0[round], round))
+        std::array::from_fn(|round| compute(&mut self.moduli[round], round))
     }
 }
 
@@ -35,6 +41,14 @@ impl Arithmetic for Rounds {
         self.each(|modulus, round| modulus.plus(a[round], b[round]))
     }
 
+    fn zero(&mut self) -> Fingerprint {
+        [Residue::ZERO; ROUNDS]
+    }
+
+    fn one(&mut self) -> Fingerprint {
+        self.each(|modulus, _| modulus.unit)
+    }
+
     fn sub(&mut self, a: &Fingerprint, b: &Fingerprint) -> Fingerprint {
         self.each(|modulus, round| modulus.minus(a[round], b[round]))
     }
@@ -45,7 +59,15 @@ impl Arithmetic for Rounds {
     }
 
     fn div(&mut self, a: &Fingerprint, b: &Fingerprint) -> Fingerprint {
-        self.each(|modulus, round| modulus.div(&a[round], &b[round]))
+        let inverse = self.inverses.get(b).copied().unwrap_or_else(|| {
+            let inverse = self.each(|modulus, round| modulus.div(&{ modulus.unit }, &b[round]));
+            if self.inverses.len() == MAX_INVERSES {
+                self.inverses.clear();
+            }
+            self.inverses.insert(*b, inverse);
+            inverse
+        });
+        self.mul(a, &inverse)
     }
 }
 
@@ -58,12 +80,15 @@ impl Equations<'_> {
         chain.states().for_each(|state| (chain.row(state), chain.reward(state)).hash(&mut hasher));
         let mut random = fastrand::Rng::with_seed(hasher.finish());
         for _ in 0..ATTEMPTS {
-            let mut rounds = Rounds(std::array::from_fn(|_| Modulus::random_prime(&mut random)));
+            let mut rounds = Rounds {
+                moduli: std::array::from_fn(|_| Modulus::random_prime(&mut random)),
+                inverses: Default::default(),
+            };
             let point: Vec<_> =
                 chain.domain.parameters.iter().map(|_| rounds.each(|modulus, _| modulus.random(&mut random))).collect();
             let weights: Vec<_> = chain.weights.iter().map(|weight| weight.evaluate(&mut rounds, &point)).collect();
             let values = self.solve(&mut rounds, &weights, budget)?;
-            if !rounds.0.iter().any(|modulus| modulus.divided_by_zero) {
+            if !rounds.moduli.iter().any(|modulus| modulus.divided_by_zero) {
                 return Some(values);
             }
         }

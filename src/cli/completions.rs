@@ -1,0 +1,22 @@
+//! `pmcc completions`.
+
+use std::process::ExitCode;
+
+use clap::CommandFactory;
+
+use crate::{Cli, Done, output};
+
+/// Print a script that completes pmcc's commands and flags
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  pmcc completions bash > ~/.local/share/bash-completion/completions/pmcc")]
+pub struct Args {
+    /// The shell
+    shell: clap_complete::Shell,
+}
+
+pub fn run(args: Args) -> Done {
+    let mut script = Vec::new();
+    clap_complete::generate(args.shell, &mut Cli::command(), "pmcc", &mut script);
+    output::print(&String::from_utf8_lossy(&script))?;
+    Ok(ExitCode::SUCCESS)
+}
