@@ -64,3 +64,31 @@ fn nothing_recurses_on_the_size_of_a_model() {
     let printed = stdout(pmcc().args(["opt", "models/corridor.pm", "--const", "n=200000"]));
     assert!(printed.starts_with("// Written by pmcc: 3 states"), "{printed}");
 }
+
+#[test]
+fn every_command_shows_an_example() {
+    for command in
+        ["opt", "eval", "solve", "mono", "never-worse", "verify", "extremum", "partition", "passes", "completions"]
+    {
+        assert!(stdout(pmcc().args([command, "--help"])).contains(&format!("\n  pmcc {command} ")), "{command}");
+    }
+    assert!(stdout(pmcc().args(["completions", "bash"])).contains("--max-states"));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_full_disk_or_an_interrupt_leaves_the_old_output() {
+    let folder = tempfile::tempdir().unwrap();
+    let kept = folder.path().join("kept.csv");
+    fs::write(&kept, "precious").unwrap();
+    // A limit on the size of files stands in for a full disk. The interrupt comes once the new file has appeared.
+    let sweep = r#""$0" eval models/duel.pm --grid p=0.1:1e-12:0.9,q=0.5 -o "$1/kept.csv""#;
+    let interrupted = format!(r#"{sweep} & until ls -A "$1" | grep -q pmcc; do sleep 0.01; done; kill $!; wait $!"#);
+    for (script, status) in [(format!("trap '' XFSZ; ulimit -f 8; {sweep}"), 1), (interrupted, 130)] {
+        let output =
+            Command::new("sh").args(["-c", &script, env!("CARGO_BIN_EXE_pmcc")]).arg(folder.path()).output().unwrap();
+        assert_eq!(output.status.code(), Some(status), "{}", String::from_utf8_lossy(&output.stderr));
+        assert_eq!(fs::read_to_string(&kept).unwrap(), "precious");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+}

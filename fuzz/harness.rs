@@ -1,0 +1,58 @@
+//! What the fuzz targets run. Any input may be refused, but none may panic or hang.
+
+use std::sync::LazyLock;
+
+use pmcc::{Evaluator, Format, Loader, Registry, Settings, Source, ir::Module};
+
+fn small() -> Settings {
+    let mut settings = Settings::default().on_event(|event| {
+        if let pmcc::Event::Warning(warning) = event {
+            warning.render(false);
+        }
+    });
+    (settings.limits.states, settings.limits.size) = (300, 3000);
+    settings
+}
+
+fn finish(result: pmcc::Result<Module>) {
+    match result {
+        Ok(module) => [Format::Prism, Format::Json, Format::Dot].into_iter().for_each(|format| drop(format.to_text(&module))),
+        Err(error) => assert!(!error.to_string().is_empty()),
+    }
+}
+
+fn run(loader: Loader, source: &Source, passes: &str) -> pmcc::Result<Module> {
+    let pipeline = Registry::standard().parse(passes)?;
+    let loader = pipeline.landmarks().iter().fold(loader, |loader, state| loader.landmark(state));
+    Ok(pipeline.run(loader.settings(&small()).load(source)?, &small())?.module)
+}
+
+/// PRISM, DRN or JSON, by content. The three targets differ in their seeds.
+pub fn model(bytes: &[u8]) {
+    finish(Source::from_reader("model", bytes).and_then(|source| {
+        run(Loader::new(), &source, if Loader::kind(&source) == pmcc::ir::Kind::Chain { "reduce" } else { "diff" })
+    }));
+}
+
+/// A property file.
+pub fn property(bytes: &[u8]) {
+    let model = Source::new("retry.pm", include_str!("../models/retry.pm"));
+    let name = (bytes.len() % 4 == 0).then_some("1");
+    finish(Source::from_reader("properties", bytes).and_then(|file| run(Loader::new().property_file(file, name), &model, "reduce")));
+}
+
+/// A list of passes.
+pub fn pipeline(bytes: &[u8]) {
+    finish(run(Loader::new(), &Source::new("hump.pm", include_str!("../models/hump.pm")), &String::from_utf8_lossy(bytes)));
+}
+
+/// A table of points.
+pub fn points(bytes: &[u8]) {
+    static DUEL: LazyLock<Evaluator> = LazyLock::new(|| {
+        let module = Loader::new().load(&Source::new("duel.pm", include_str!("../models/duel.pm"))).unwrap();
+        Evaluator::new(module, &small()).unwrap()
+    });
+    if let Err(error) = DUEL.sweep().stream("points", bytes, &mut std::io::sink()).unwrap() {
+        assert!(!error.to_string().is_empty());
+    }
+}
