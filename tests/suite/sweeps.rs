@@ -50,6 +50,7 @@ fn a_bad_table_names_the_row_and_the_cause() {
     let bad = [
         ("p,q\n0.5,0.5\n\n1.5,0.5\n", "points.csv:4:", "p=3/2 is outside"),
         ("p,q\n0.5,nan\n", "points.csv:2:", "`q` cannot be `nan`"),
+        ("p,q\n#DIV/0!,0.5\n", "points.csv:2:", "`p` cannot be `#DIV/0!`"),
         ("p,q\n0.5\n", "points.csv:2:", "the cell is empty"),
         ("p,q\n0,5,0,25\n", "points.csv:2:", "decimal commas"),
         ("p\tq\n1,000\t0.5\n", "points.csv:2:", "thousands"),

@@ -45,9 +45,13 @@ pub(super) fn split(text: &[u8], delimiter: u8) -> (Vec<String>, usize) {
     }
 }
 
-/// Whether a row is empty or a comment. A `#` in a column of text may well be data.
+/// Whether a row is empty or a comment. A `#` in a column of text may well be data, and a spreadsheet starts its
+/// errors with one: `#N/A`, `#DIV/0!`, `####`.
 pub(super) fn is_blank(cells: &[String], starts_with_parameter: bool) -> bool {
-    let is_comment = cells[0].starts_with('#') && (starts_with_parameter || cells[1..].iter().all(String::is_empty));
+    let is_error =
+        |rest: &str| rest.starts_with(|c: char| c == '#' || c.is_uppercase()) && !rest.contains(char::is_lowercase);
+    let is_comment = cells[0].strip_prefix('#').is_some_and(|rest| !is_error(rest))
+        && (starts_with_parameter || cells[1..].iter().all(String::is_empty));
     is_comment || cells.iter().all(String::is_empty)
 }
 
