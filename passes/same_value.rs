@@ -22,7 +22,7 @@ const BATCH: usize = 512;
 pub(super) fn info() -> PassInfo {
     PassInfo::new("same-value", "merges all states with the same value function").details(
         "It solves the chain at three random points, modulo three random primes, and compares the results. The chance \
-         of a wrong merge is below 2^-70 for ten million states; `bisim` is the deterministic choice.\n\
+         of a wrong merge is below 2^-70 for a million states; `bisim` is the deterministic choice.\n\
          It includes the work of `extremal` and `nwr`, and refuses a step bound.",
     )
 }
@@ -34,13 +34,16 @@ impl Pass for SameValue {
         let (chain, limits) = (module.as_chain()?, context.settings().limits);
         chain.require_no_step_bound("same-value")?;
         let equations = Equations::new(chain);
-        let fingerprints = equations.fingerprints(limits.max_size()).ok_or_else(|| {
+        let (fingerprints, order) =
+            rayon::join(|| equations.fingerprints(limits.max_size()), || nearest_first(&equations));
+        let fingerprints = fingerprints.ok_or_else(|| {
             limits.outgrown("`same-value`", "steps of elimination").note("`bisim` needs no elimination")
         })?;
 
         let mut representatives: Vec<StateId> = chain.states().map(|state| equations.fates.exemplar(state)).collect();
+        drop(equations);
         let (mut store, mut firsts, mut words) = (Store::new(ROUNDS), Vec::new(), Vec::new());
-        for batch in nearest_first(&equations).chunks(BATCH) {
+        for batch in order.chunks(BATCH) {
             words.clear();
             words.extend(batch.iter().flat_map(|&state| fingerprints[state as usize].map(|residue| residue.bits())));
             store.insert_all(&words);
@@ -49,7 +52,7 @@ impl Pass for SameValue {
                 representatives[state as usize] = firsts[class as usize];
             }
         }
-        drop((fingerprints, store));
+        drop((fingerprints, store, order));
         Ok(chain.merge(|state| representatives[state.index()]).into())
     }
 }

@@ -11,7 +11,7 @@
 use crate::{
     algebra::{Arithmetic, Exact, Modulus, Rational, Residue, univariate},
     diagnostic::{Diagnostic, Result},
-    ir::{Circuit, CircuitBuilder, Gate, GateId, Kind, Module, Output, cone},
+    ir::{Circuit, CircuitBuilder, Gate, GateId, Kind, Module, Output},
     pipeline::{Context, Pass, PassInfo},
     settings::Limits,
 };
@@ -117,14 +117,13 @@ fn expand_in_series(
 
     let (centre, at_centre) = regular_point(circuit)?;
     let parameters = builder.parameters(centre.len());
-    let needed = cone(&circuit.gates, parts.iter().copied());
     let zero = builder.zero();
     // Term k of a gate's series is homogeneous of degree k in the distances from the centre.
-    let mut series: Vec<Vec<GateId>> = Vec::with_capacity(needed.len());
+    let mut series: Vec<Vec<GateId>> = Vec::with_capacity(circuit.gates.len());
     for (index, gate) in circuit.gates.iter().enumerate() {
         let mut own = vec![builder.number(&at_centre[index])];
         let term = |gate: GateId, k: usize| series[gate.index()].get(k).copied().unwrap_or(zero);
-        for k in (1..=order).take_while(|_| needed[index]) {
+        for k in 1..=order {
             own.push(match *gate {
                 Gate::Parameter(x) if k == 1 => builder.sub(&parameters[x.index()], &own[0]),
                 Gate::Constant(_) | Gate::Parameter(_) => break,

@@ -39,6 +39,7 @@ mod load;
 #[path = "../passes/mod.rs"]
 mod passes;
 mod pipeline;
+mod request;
 mod settings;
 mod store;
 mod syntax;

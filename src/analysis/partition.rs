@@ -10,7 +10,7 @@ use super::{
     cell::Cell,
     problem::{Problem, prepare},
     proof::Claim,
-    verdict::{Comparison, MAX_SPLITS},
+    verdict::Comparison,
 };
 use crate::{
     algebra::{Range, Rational},
@@ -21,6 +21,8 @@ use crate::{
 
 /// Cells that are split at once. The number is fixed, so that the result does not depend on the threads.
 const BATCH: usize = 64;
+/// About the most ranges in all boxes together. Printed as JSON, these take a gigabyte of memory.
+const MAX_RANGES: usize = 3_000_000;
 
 /// Boxes that tile a region. Each has a lower and an upper end for each parameter, and includes those that the region does.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -73,8 +75,7 @@ pub fn partition(module: &Module, coverage: f64, region: &Region, settings: &Set
     }
 
     let root = bounder.best_root();
-    let (capacity, mut fresh, mut waiting) =
-        (bounder.capacity(&root).min(MAX_SPLITS / 4), vec![root], VecDeque::<Bounded>::new());
+    let (capacity, mut fresh, mut waiting) = (bounder.capacity(&root), vec![root], VecDeque::<Bounded>::new());
     while !fresh.is_empty() || !waiting.is_empty() {
         for bounded in fresh.drain(..) {
             match claim.settled_by(bounded.range) {
@@ -84,7 +85,11 @@ pub fn partition(module: &Module, coverage: f64, region: &Region, settings: &Set
         }
         settings.report(Event::Covered(result.coverage()));
         let boxes = waiting.len() + result.holds.len() + result.fails.len() + result.unknown.len();
-        if result.coverage() >= coverage || boxes >= capacity || settings.should_stop() {
+        if result.coverage() >= coverage
+            || waiting.len() >= capacity
+            || boxes * (4 + region.ranges.len()) >= MAX_RANGES
+            || settings.should_stop()
+        {
             break;
         }
         let parents: Vec<Bounded> = waiting.drain(..BATCH.min(waiting.len())).collect();

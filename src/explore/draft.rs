@@ -127,9 +127,7 @@ impl Draft {
             });
         }
         if is_explored {
-            let loops = |state| !chain.is_absorbing(state) && chain.row(state).iter().any(|t| t.successor == state);
-            domain.is_continuous =
-                objective.has_horizon() || (!chain.states().any(loops) && chain.rows.topological_order().is_some());
+            domain.is_continuous = objective.has_horizon() || chain.is_acyclic();
         }
         Chain { domain: Arc::new(domain), is_explored, ..chain }
     }

@@ -6,7 +6,7 @@ use super::explicit::{Explicit, Structure};
 use crate::{
     diagnostic::{Diagnostic, Result, Sources, Span},
     ir::{Chain, StateId, Transition, WeightId},
-    load::Request,
+    request::Request,
     syntax::ast::{Name, not_a_dtmc},
 };
 

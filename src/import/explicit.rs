@@ -9,7 +9,7 @@ use crate::{
     diagnostic::{Diagnostic, Result, Sources, Span},
     explore::{Distributions, Draft, DraftDomain},
     ir::{Chain, Domain, Layout, Objective, Provenance, StateId, Transition, Variable, WeightId, Weights},
-    load::Request,
+    request::Request,
     syntax::{
         self,
         ast::{Item, Name, Type},

@@ -11,7 +11,7 @@ use crate::{
     diagnostic::{Diagnostic, Result, Source, Sources, Span},
     emit::JSON_VERSION,
     ir::{Domain, Filter, Kind, Module, SavedRelation, StateId, Subject, Transition, WeightId, Weights},
-    load::Loader,
+    request::Options,
     syntax::ast::Name,
 };
 
@@ -55,11 +55,11 @@ pub(super) struct File<'a> {
     sources: &'a mut Sources,
 }
 
-pub(crate) fn read(whole: Span, loader: &Loader, sources: &mut Sources) -> Result<Module> {
+pub(crate) fn read(whole: Span, options: &Options, sources: &mut Sources) -> Result<Module> {
     let mut file = File { header: deserialize(whole, sources)?, whole, sources };
     match (file.header.format.as_str(), file.header.version, file.header.kind.as_str()) {
-        ("pmcc", JSON_VERSION, "chain") => file.chain(loader),
-        ("pmcc", JSON_VERSION, kind @ ("circuit" | "abp")) if loader.asks_anything() => {
+        ("pmcc", JSON_VERSION, "chain") => file.chain(options),
+        ("pmcc", JSON_VERSION, kind @ ("circuit" | "abp")) if options.asks_anything() => {
             let error = file.error(format!("a saved {kind} answers the one question that it was compiled for"));
             Err(error.help("give --prop, --const and states with the source model").into())
         }
@@ -139,11 +139,11 @@ impl File<'_> {
         Ok(Subject { domain: domain.into(), property: self.header.property.clone().unwrap_or_default(), filter })
     }
 
-    fn chain(&mut self, loader: &Loader) -> Result<Module> {
+    fn chain(&mut self, options: &Options) -> Result<Module> {
         let saved: SavedChain = self.body()?;
         let domain = self.domain()?.filter(|_| !saved.explored);
         let expressions = self.add_all("weights", &saved.weights);
-        let request = loader.request(self.header.property.as_deref(), self.sources);
+        let request = options.request(self.header.property.as_deref(), self.sources);
         let within = |what: &str, index: u32, count: usize| match (index as usize) < count {
             true => Ok(index),
             false => Err(self.error(format!("there is no {what} {index}"))),
@@ -159,7 +159,7 @@ impl File<'_> {
         chain.parameters = names(&self.header.parameters, self.whole);
         if domain.is_none() {
             chain.parameters.extend(names(&self.header.unused_parameters, self.whole));
-        } else if loader.has_constants() {
+        } else if options.has_constants() {
             return Err(self
                 .error("--const cannot fix a parameter of a reduced chain".to_owned())
                 .help("give it with the source model")
@@ -180,7 +180,7 @@ impl File<'_> {
             chain.structures.push(Structure { of_states: of_states.collect::<Result<_>>()?, ..Structure::default() });
         }
         let mut chain = chain.into_chain(self.whole, &request, self.sources)?;
-        if let Some(relation) = saved.relation.filter(|_| !loader.asks_anything()) {
+        if let Some(relation) = saved.relation.filter(|_| !options.asks_anything()) {
             chain.relation = Some(
                 relation
                     .parse()

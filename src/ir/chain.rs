@@ -160,6 +160,16 @@ impl Chain {
         matches!(self.row(state), [only] if only.successor == state)
     }
 
+    /// Whether the only cycles are the loops of absorbing states.
+    pub(crate) fn is_acyclic(&self) -> bool {
+        let moving = || self.states().filter(|&state| !self.is_absorbing(state));
+        // Breadth-first numbers often are a topological order already.
+        let leads_forward =
+            |state: StateId| self.row(state).iter().all(|t| t.successor > state || self.is_absorbing(t.successor));
+        let loops = |state: StateId| self.row(state).iter().any(|transition| transition.successor == state);
+        moving().all(leads_forward) || !moving().any(loops) && self.rows.topological_order().is_some()
+    }
+
     /// The states whose values matter.
     pub(crate) fn roots(&self) -> impl Iterator<Item = StateId> {
         self.initial.iter().copied().chain(self.landmarks.iter().map(|landmark| landmark.1))

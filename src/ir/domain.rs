@@ -73,15 +73,29 @@ impl Domain {
                 return Err(format!("the sum {} is not always 1", self.text(sum)));
             }
         }
-        let positivity = Positivity { ranges, is_strict: true, should_stop: &|| false };
-        self.weights.iter().try_for_each(|weight| match positivity.decide_quotient(weight) {
-            Sign::Holds => Ok(()),
-            Sign::Fails(point) => Err(format!(
-                "the probability {} is not positive at {}",
-                self.text(weight),
-                self.restricted(&point, weight)
-            )),
-            Sign::Unknown => Err(format!("there is no proof that the probability {} is positive", self.text(weight))),
+        // Each weight is decided in its own few parameters, since there may be thousands in all.
+        let mut numbers = vec![ParameterId::default(); ranges.len()];
+        self.weights.iter().try_for_each(|weight| {
+            let own = weight.parameters();
+            own.iter().enumerate().for_each(|(number, x)| numbers[x.index()] = ParameterId::new(number));
+            let ranges: Vec<Range> = own.iter().map(|x| ranges[x.index()].clone()).collect();
+            match (Positivity { ranges: &ranges, is_strict: true, should_stop: &|| false })
+                .decide_quotient(&weight.renumbered(&numbers))
+            {
+                Sign::Holds => Ok(()),
+                Sign::Fails(values) => {
+                    let mut point = centre.clone();
+                    own.iter().zip(values).for_each(|(x, value)| point[x.index()] = value);
+                    Err(format!(
+                        "the probability {} is not positive at {}",
+                        self.text(weight),
+                        self.restricted(&point, weight)
+                    ))
+                }
+                Sign::Unknown => {
+                    Err(format!("there is no proof that the probability {} is positive", self.text(weight)))
+                }
+            }
         })
     }
 

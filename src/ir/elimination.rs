@@ -40,9 +40,10 @@ fn accumulate<A: Arithmetic>(arithmetic: &mut A, total: &mut Option<A::Number>, 
 }
 
 impl<N: Clone> Block<N> {
-    pub fn new(count: usize) -> Self {
-        let row = |_| Row {
-            entries: FxHashMap::default(),
+    /// `lengths` has the number of transitions of each state.
+    pub fn new(lengths: impl Iterator<Item = usize>) -> Self {
+        let row = |length| Row {
+            entries: FxHashMap::with_capacity_and_hasher(length, Default::default()),
             constant: None,
             escape: None,
             loops: false,
@@ -50,7 +51,7 @@ impl<N: Clone> Block<N> {
             live_predecessors: 0,
             is_gone: false,
         };
-        Self { rows: (0..count).map(row).collect() }
+        Self { rows: lengths.map(row).collect() }
     }
 
     pub fn add_constant<A: Arithmetic<Number = N>>(&mut self, arithmetic: &mut A, from: u32, term: N) {

@@ -72,7 +72,7 @@ impl<'a> Equations<'a> {
             }
             position.resize(values.len(), NONE);
             members.iter().zip(0..).for_each(|(&state, index)| position[state as usize] = index);
-            let mut block = Block::new(members.len());
+            let mut block = Block::new(members.iter().map(|&state| self.chain.row(StateId(state)).len()));
             for (&state, index) in members.iter().zip(0..) {
                 let reward = self.chain.reward(StateId(state));
                 if reward != WeightId::ZERO {
