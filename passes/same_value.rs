@@ -42,15 +42,29 @@ impl Pass for SameValue {
 
         let mut representatives: Vec<StateId> = chain.states().map(|state| equations.fates.exemplar(state)).collect();
         drop(equations);
-        let (mut store, mut firsts, mut words) = (Store::new(ROUNDS), Vec::new(), Vec::new());
+        let (mut store, mut firsts, mut is_placed) = (Store::new(ROUNDS), Vec::new(), vec![false; chain.state_count()]);
+        let (mut words, mut looked_up, mut followers) = (Vec::new(), Vec::new(), Vec::new());
         for batch in order.chunks(BATCH) {
-            words.clear();
-            words.extend(batch.iter().flat_map(|&state| fingerprints[state as usize].map(|residue| residue.bits())));
+            for &state in batch {
+                // Most states that merge at all have the value of their successors, which needs no search.
+                let (own, next) = (&fingerprints[state as usize], chain.row(StateId(state))[0].successor);
+                if is_placed[next.index()] && fingerprints[next.index()] == *own {
+                    followers.push((state, next));
+                } else {
+                    words.extend(own.map(|residue| residue.bits()));
+                    looked_up.push(state);
+                }
+                is_placed[state as usize] = true;
+            }
             store.insert_all(&words);
-            for (&state, &class) in batch.iter().zip(store.ids()) {
+            words.clear();
+            for (state, &class) in looked_up.drain(..).zip(store.ids()) {
                 firsts.extend((class as usize == firsts.len()).then_some(StateId(state)));
                 representatives[state as usize] = firsts[class as usize];
             }
+            followers
+                .drain(..)
+                .for_each(|(state, next)| representatives[state as usize] = representatives[next.index()]);
         }
         drop((fingerprints, store, order));
         Ok(chain.merge(|state| representatives[state.index()]).into())
@@ -64,7 +78,11 @@ fn nearest_first(equations: &Equations) -> Vec<u32> {
         chain.states().find(|&state| chain.is_goal(state)).map(|state| state.0).into_iter().collect();
     let mut ranks = Vec::new();
     for members in equations.components.iter() {
-        if members.len() > 1 && ranks.is_empty() {
+        if let [only] = members {
+            order.push(*only);
+            continue;
+        }
+        if ranks.is_empty() {
             let goals =
                 chain.states().filter(|state| equations.fates.of[state.index()] == Fate::Goal).map(|state| state.0);
             ranks.resize(chain.state_count(), 0);

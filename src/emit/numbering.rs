@@ -14,6 +14,9 @@ use crate::{
 /// A chain with at most this many states keeps its numbers, and has one command a state.
 const SMALL: usize = 256;
 
+/// Whether a state is not initial, its role, its reward, and its sorted weights.
+type Shape = (bool, Role, WeightId, SmallVec<[WeightId; 4]>);
+
 pub(super) struct Numbering {
     /// The states in the order of their numbers.
     pub order: Vec<StateId>,
@@ -42,12 +45,25 @@ impl Numbering {
                 is_small: true,
             };
         }
-        let mut shapes = FxHashMap::<(bool, Role, WeightId, SmallVec<[WeightId; 4]>), u32>::default();
+        let (mut shapes, mut weights) = (FxHashMap::<Shape, u32>::default(), Vec::new());
+        // Most rows are short, and their shapes are found again by a key of fixed size.
+        let mut short = FxHashMap::<(bool, Role, [WeightId; 3]), u32>::default();
         let shape_of = |state: StateId| {
-            let weights = by_weight(chain, state).iter().map(|transition| transition.weight).collect();
-            let is_later = chain.initial.binary_search(&state).is_err();
-            let fresh = shapes.len() as u32;
-            *shapes.entry((is_later, chain.roles[state.index()], chain.reward(state), weights)).or_insert(fresh)
+            let (is_later, role, reward) =
+                (chain.initial.binary_search(&state).is_err(), chain.roles[state.index()], chain.reward(state));
+            let mut look_up = || {
+                weights.clear();
+                weights.extend(chain.row(state).iter().map(|transition| transition.weight));
+                weights.sort_unstable();
+                let fresh = shapes.len() as u32;
+                *shapes.entry((is_later, role, reward, SmallVec::from_slice(&weights))).or_insert(fresh)
+            };
+            match chain.row(state) {
+                [first, second] => {
+                    *short.entry((is_later, role, [reward, first.weight, second.weight])).or_insert_with(look_up)
+                }
+                _ => look_up(),
+            }
         };
         let shape: Vec<u32> = chain.states().map(shape_of).collect();
         let members = Adjacency::from_edges(shapes.len(), || shape.iter().copied().zip(0..));

@@ -157,8 +157,10 @@ impl Draft {
         for function in std::mem::take(&mut self.weights).iter() {
             self.weights.intern(function.renumbered(&numbers));
         }
-        let mut is_probability = vec![false; self.weights.iter().len()];
-        self.rows.weights().for_each(|weight| is_probability[weight.index()] = true);
+        let mut is_probability = vec![self.rewards.is_empty(); self.weights.iter().len()];
+        if !self.rewards.is_empty() {
+            self.rows.weights().for_each(|weight| is_probability[weight.index()] = true);
+        }
         let probabilities =
             self.weights.iter().zip(is_probability).filter(|(weight, is)| *is && weight.as_constant().is_none());
         domain.weights = probabilities.map(|(weight, _)| weight.clone()).collect();

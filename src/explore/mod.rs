@@ -20,7 +20,7 @@ use crate::{
 use successors::{Batch, Successors};
 
 /// The successors in one batch, which are enough to pay for handing them to another thread.
-const BATCH: usize = 4096;
+const BATCH: usize = 8192;
 const STATES_BETWEEN_REPORTS: usize = 1 << 16;
 
 /// A packed state that expressions can read.
@@ -73,7 +73,7 @@ pub(crate) fn explore(
             Ok(())
         };
         // The successors of one batch are looked up while the next is expanded. Either way they get the same numbers.
-        if previous.weights.len() >= BATCH / 4 {
+        if previous.weights.len() >= BATCH / 8 {
             rayon::in_place_scope(|scope| {
                 scope.spawn(|_| store.insert_all(&previous.words));
                 expand()

@@ -15,10 +15,17 @@ impl Components {
         let count = graph.vertex_count() as u32;
         // The least stack height that a vertex reaches, or `NONE` once its component is out.
         let mut low: Vec<u32> = (0..count).map(|vertex| if keep(vertex) { UNSEEN } else { NONE }).collect();
-        let mut found = Self { members: Vec::new(), starts: vec![0] };
+        let mut found = Self { members: Vec::with_capacity(low.len()), starts: Vec::with_capacity(low.len() + 1) };
+        found.starts.push(0);
         let (mut stack, mut path) = (Vec::new(), Vec::new());
         // Successors tend to have higher numbers, so most searches from the end stop at once.
         for root in (0..count).rev() {
+            if low[root as usize] == UNSEEN && graph.targets(root).all(|target| low[target as usize] == NONE) {
+                low[root as usize] = NONE;
+                found.members.push(root);
+                found.starts.push(found.members.len() as u32);
+                continue;
+            }
             let mut entering = (low[root as usize] == UNSEEN).then_some(root);
             loop {
                 if let Some(vertex) = entering.take() {
@@ -65,16 +72,22 @@ impl Components {
         reaches
     }
 
-    /// Drops the vertices that fail `keep`.
+    /// Drops the components whose first vertex fails `keep`.
     pub fn retain(&mut self, keep: impl Fn(u32) -> bool) {
-        let mut kept =
-            Self { members: Vec::with_capacity(self.members.len()), starts: Vec::with_capacity(self.starts.len()) };
-        kept.starts.push(0);
-        for members in self.iter() {
-            kept.members.extend(members.iter().copied().filter(|&member| keep(member)));
-            kept.starts.extend(Some(kept.members.len() as u32).filter(|end| Some(end) != kept.starts.last()));
+        let (mut start, mut kept, mut length) = (0, 0, 0);
+        for component in 1..self.starts.len() {
+            let members = std::mem::replace(&mut start, self.starts[component] as usize)..start;
+            if keep(self.members[members.start]) {
+                for member in members {
+                    self.members[length] = self.members[member];
+                    length += 1;
+                }
+                kept += 1;
+                self.starts[kept] = length as u32;
+            }
         }
-        *self = kept;
+        self.members.truncate(length);
+        self.starts.truncate(kept + 1);
     }
 
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = &[u32]> + ExactSizeIterator {

@@ -102,6 +102,9 @@ impl<'a> Equations<'a> {
         values: &[A::Number],
     ) -> A::Number {
         let row = self.chain.row(state);
+        if let ([only], WeightId::ZERO) = (row, self.chain.reward(state)) {
+            return values[only.successor.index()].clone();
+        }
         let others = || row.iter().filter(|transition| transition.successor != state);
         let mut total = weights[self.chain.reward(state).index()].clone();
         for transition in others() {

@@ -77,7 +77,7 @@ impl Equations<'_> {
     pub fn fingerprints(&self, budget: usize) -> Option<Vec<Fingerprint>> {
         let (chain, mut hasher) = (self.chain, rustc_hash::FxHasher::default());
         chain.weights.iter().for_each(|weight| weight.hash(&mut hasher));
-        chain.states().for_each(|state| (chain.row(state), chain.reward(state)).hash(&mut hasher));
+        (chain.rows.digest(), &chain.rewards).hash(&mut hasher);
         let mut random = fastrand::Rng::with_seed(hasher.finish());
         for _ in 0..ATTEMPTS {
             let mut rounds = Rounds {

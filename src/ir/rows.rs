@@ -66,6 +66,13 @@ impl Rows {
         }
     }
 
+    /// A hash of the transitions. Its terms do not wait for each other, so it runs at the speed of memory.
+    pub fn digest(&self) -> u64 {
+        let term =
+            |(t, odd): (&Transition, u64)| (u64::from(t.successor.0) << 20 ^ u64::from(t.weight.0)).wrapping_mul(odd);
+        self.transitions.iter().zip((1..).step_by(2)).map(term).fold(0, u64::wrapping_add)
+    }
+
     pub fn transition_count(&self) -> usize {
         self.transitions.len()
     }
