@@ -5,6 +5,8 @@ mod circuits;
 mod command_line;
 mod derivatives;
 mod limits;
+#[cfg(unix)]
+mod manual;
 mod minimal;
 mod oracle;
 mod random;
