@@ -171,10 +171,10 @@ impl Builder {
         {
             return Some(Node { twins, mantissa: total, exponent });
         }
-        let shift = Rational::from_parts(total.numerator().clone(), 1u8.into()).bits() as i64
-            - Rational::from_parts(total.denominator().clone().into(), 1u8.into()).bits() as i64
+        let shift = Rational::whole(total.numerator().clone()).bits() as i64
+            - Rational::whole(total.denominator().clone()).bits() as i64
             - BOUND_BITS;
-        let mantissa = Rational::from_parts((total / power_of_two(shift)).ceil(), 1u8.into());
+        let mantissa = Rational::whole((total / power_of_two(shift)).ceil());
         Some(Node {
             twins: self.mix(&shares, &(&mantissa * power_of_two(shift))),
             mantissa,
@@ -210,7 +210,7 @@ impl Builder {
     fn start(&mut self, source: Option<&Node>) -> (StateId, Rational) {
         let Some(node) = source else { return (NEUTRAL, Rational::ONE) };
         let bound = &node.mantissa * power_of_two(node.exponent);
-        let whole = Rational::from_parts(bound.ceil(), 1u8.into());
+        let whole = Rational::whole(bound.ceil());
         (if whole == bound { node.twins } else { self.mix(&[(bound, node.twins)], &whole) }[0], whole)
     }
 

@@ -69,6 +69,10 @@ impl Rational {
         Self(RBig::from_parts(numerator, denominator))
     }
 
+    pub(crate) fn whole(value: impl Into<IBig>) -> Self {
+        Self(value.into().into())
+    }
+
     pub(crate) fn numerator(&self) -> &IBig {
         self.0.numerator()
     }

@@ -25,9 +25,9 @@ impl Patch {
         let (numerator, denominator) =
             rayon::join(|| exact(&parts[0]), || (!parts[1].is_one()).then(|| exact(&parts[1])));
         // Dividing both by the denominator's largest coefficient keeps them within the range of f64.
-        let largest = denominator.as_ref().and_then(|(form, factor)| {
-            Some(factor * Rational::from_parts(form.coefficients.iter().max()?.clone(), 1u8.into()))
-        });
+        let largest = denominator
+            .as_ref()
+            .and_then(|(form, factor)| Some(factor * Rational::whole(form.coefficients.iter().max()?.clone())));
         let rounded = |(form, factor): (Bernstein<dashu_int::IBig>, Rational)| {
             let factor = largest.as_ref().map_or(factor.clone(), |largest| &factor / largest);
             let coefficients = form

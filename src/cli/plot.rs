@@ -89,9 +89,9 @@ pub fn boxes(title: &str, axes: &[Axis], layers: &[(String, Vec<Vec<[f64; 2]>>);
     render((SIZE.0, if axes.len() == 1 { 220 } else { SIZE.1 }), |area| {
         let (main, legend) = area.split_horizontally(SIZE.0 - LEGEND_WIDTH);
         let mut chart = chart(&main, title, axes[0], axes.get(1).copied())?;
+        let corners =
+            |ends: &Vec<[f64; 2]>| [0, 1].map(|side| (ends[0][side], ends.get(1).map_or(side as f64, |y| y[side])));
         for (((name, boxes), colour), row) in layers.iter().zip(CLASS_COLOURS).zip(0..) {
-            let corners =
-                |ends: &Vec<[f64; 2]>| [0, 1].map(|side| (ends[0][side], ends.get(1).map_or(side as f64, |y| y[side])));
             chart.draw_series(boxes.iter().map(|ends| Rectangle::new(corners(ends), colour.filled())))?;
             legend.draw(&Rectangle::new([(4, 50 + 30 * row), (22, 68 + 30 * row)], colour.filled()))?;
             legend.draw(&Text::new(name.as_str(), (30, 52 + 30 * row), (FONT, 17)))?;
@@ -100,12 +100,7 @@ pub fn boxes(title: &str, axes: &[Axis], layers: &[(String, Vec<Vec<[f64; 2]>>);
         let is_large = |ends: &&Vec<[f64; 2]>| {
             ends.iter().zip(axes).all(|([low, high], axis)| high - low > (axis.ends[1] - axis.ends[0]) / 100.0)
         };
-        let outline = |ends: &Vec<[f64; 2]>| {
-            Rectangle::new(
-                [0, 1].map(|side| (ends[0][side], ends.get(1).map_or(side as f64, |y| y[side]))),
-                WHITE.mix(0.4),
-            )
-        };
+        let outline = |ends: &Vec<[f64; 2]>| Rectangle::new(corners(ends), WHITE.mix(0.4));
         chart.draw_series(layers.iter().flat_map(|layer| &layer.1).filter(is_large).map(outline)).map(drop)
     })
 }

@@ -47,7 +47,7 @@ impl Axis {
             _ => return Err(bad("does not have three parts")),
         };
         let count = u64::try_from(((&high - &low) / &step).ceil() + 1).map_err(|_| bad("has more than 2^64 values"))?;
-        let denominator = Rational::from_parts((low.denominator() * step.denominator()).into(), 1u8.into());
+        let denominator = Rational::whole(low.denominator() * step.denominator());
         let scaled = [&low * &denominator, &step * &denominator, denominator].map(|whole| whole.to_f64());
         let fits = scaled[0].abs() + scaled[1] * count as f64 <= 9e15 && scaled[2] <= 9e15;
         let mut axis = Self {
@@ -71,7 +71,7 @@ impl Axis {
 
     /// The last value is `high`, even where the steps overshoot it.
     fn exact(&self, index: u64) -> Rational {
-        (&self.low + &self.step * Rational::from_parts(index.into(), 1u8.into())).min(self.high.clone())
+        (&self.low + &self.step * Rational::whole(index)).min(self.high.clone())
     }
 
     #[inline]

@@ -1,6 +1,6 @@
 //! A chain as it is explored or read, and the last steps that fit it to the question.
 
-use std::sync::Arc;
+use std::{cell::LazyCell, sync::Arc};
 
 use crate::{
     algebra::{ParameterId, Rational, RationalFunction},
@@ -54,8 +54,8 @@ impl Draft {
     }
 
     pub fn select<V: Valuation>(&self, question: &Question, valuation: impl Fn(StateId) -> V) -> Result<Selection> {
+        let reached = LazyCell::new(|| self.rows.search(self.initial.iter().map(|state| state.0)).0);
         let matching = |condition: &Condition, single: bool| -> Result<Vec<StateId>> {
-            let (reached, _) = self.rows.search(self.initial.iter().map(|state| state.0));
             let mut found = Vec::new();
             for state in (0..reached.len()).filter(|&index| reached[index]).map(StateId::new) {
                 found.extend(condition.holds.evaluate(&valuation(state))?.then_some(state));

@@ -41,7 +41,7 @@ impl Lift {
                 Some(numerator) => Rational::from_parts(numerator, common.clone()),
                 None => {
                     let number = short_fraction(residue.clone(), &self.modulus)?;
-                    common *= (&number * Rational::from_parts(common.clone().into(), UBig::ONE)).denominator();
+                    common *= (&number * Rational::whole(common.clone())).denominator();
                     number
                 }
             };
